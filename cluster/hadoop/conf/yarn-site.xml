@@ -16,6 +16,8 @@
   <property><name>yarn.scheduler.maximum-allocation-mb</name><value>6144</value></property>
   <property><name>yarn.nodemanager.pmem-check-enabled</name><value>true</value></property>
   <property><name>yarn.nodemanager.vmem-check-enabled</name><value>false</value></property>
+  <!-- While this is true the memory check leaves the killing to cgroups, which are not in use. -->
+  <property><name>yarn.nodemanager.resource.memory.enforced</name><value>false</value></property>
 
   <!-- A developer's disk is often more than 90% full. -->
   <property>
@@ -26,6 +28,9 @@
   <!-- Containers are handed out on heartbeats. -->
   <property><name>yarn.resourcemanager.nodemanagers.heartbeat-interval-ms</name><value>100</value></property>
   <property><name>yarn.client.application-client-protocol.poll-interval-ms</name><value>50</value></property>
+
+  <!-- Do not list every container's files before it starts. -->
+  <property><name>yarn.nodemanager.log-container-debug-info.enabled</name><value>false</value></property>
 
   <!-- Without these a client waits 15 minutes for a ResourceManager that is gone. -->
   <property><name>yarn.resourcemanager.connect.max-wait.ms</name><value>3000</value></property>
