@@ -13,7 +13,7 @@
   <property><name>mapreduce.application.classpath</name><value>$HADOOP_CONF_DIR</value></property>
   <property>
     <name>container.java.opts</name>
-    <value>@$HADOOP_CONF_DIR/java.options -cp $(cat $HADOOP_CONF_DIR/classpath):$CLASSPATH</value>
+    <value>@$HADOOP_CONF_DIR/java.options -cp $HADOOP_HOME/lib/*:$CLASSPATH</value>
   </property>
   <property><name>yarn.app.mapreduce.am.admin-command-opts</name><value>${container.java.opts}</value></property>
   <property><name>mapreduce.admin.map.child.java.opts</name><value>${container.java.opts}</value></property>
