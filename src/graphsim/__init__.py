@@ -1,0 +1,59 @@
+"""Which nodes of this large graph are alike?
+
+>>> import graphsim
+>>> graph = graphsim.Graph.from_edges([("A", 1), ("A", 2), ("A", 3), ("A", 4), ("B", 2)])
+>>> graphsim.similarity(graph).to_pylist()
+[{'u': 'A', 'v': 'B', 'score': 0.25}]
+
+The names in `__all__` and the job classes in `graphsim.jobs` are public. All else may change.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from graphsim.errors import GraphsimError, GraphsimWarning, InputError, UsageError
+
+if _TYPE_CHECKING:
+    from graphsim.algorithms.histogram import histogram
+    from graphsim.algorithms.recommend import recommend
+    from graphsim.algorithms.similarity import iter_similarity, similarity
+    from graphsim.formats.reader import read
+    from graphsim.graph import Graph
+    from graphsim.interop import to_networkx
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Graph",
+    "GraphsimError",
+    "GraphsimWarning",
+    "InputError",
+    "UsageError",
+    "histogram",
+    "iter_similarity",
+    "read",
+    "recommend",
+    "similarity",
+    "to_networkx",
+]
+
+# Imported on first use, so that a command loads only what it runs.
+_HOMES = {
+    "Graph": "graph",
+    "histogram": "algorithms.histogram",
+    "iter_similarity": "algorithms.similarity",
+    "read": "formats.reader",
+    "recommend": "algorithms.recommend",
+    "similarity": "algorithms.similarity",
+    "to_networkx": "interop",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'graphsim' has no attribute {name!r}")
+    return getattr(_import_module(f"graphsim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

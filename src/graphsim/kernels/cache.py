@@ -1,0 +1,114 @@
+"""Keep kernels' machine code on disk and load it into this process.
+
+An entry is named after the kernels' source and this CPU, not after a path, so every checkout, zip
+and task on a machine shares it. Where nothing is writable, each process compiles for itself.
+"""
+
+import fcntl
+import hashlib
+import logging
+import os
+import pkgutil
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+from llvmlite import binding as llvm
+
+from graphsim import kernels
+
+log = logging.getLogger(__name__)
+
+Compile = Callable[[], tuple[str, bytes]]  # gives the entry point's symbol and an object file
+
+_engines: list[Any] = []  # an engine frees its code when collected
+
+
+def address(name: str, signature: str, compile_it: Compile) -> int:
+    """The address of a kernel's entry point, compiled now if it never was."""
+    key = hashlib.sha256(f"{_fingerprint()} {signature}".encode()).hexdigest()[:24]
+    symbol, code = _fetch(f"{name}-{key}", compile_it)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    _engines.append(engine)
+    return engine.get_function_address(symbol)
+
+
+def target_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_default_triple()
+    return target.create_target_machine(
+        cpu=llvm.get_host_cpu_name(),
+        features=llvm.get_host_cpu_features().flatten(),
+        opt=3,
+        reloc="static" if target.name.startswith("x86") else "default",
+        jit=True,
+    )
+
+
+def folder() -> Path | None:
+    """The first cache folder that is ours alone: whoever can write there can run code as us."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    chosen = os.environ.get("GRAPHSIM_KERNEL_CACHE")
+    # Not TMPDIR, which a cluster may point at a folder that lasts for one task.
+    for path in [chosen] if chosen else [f"{home}/graphsim/kernels", f"/tmp/graphsim-kernels-{os.getuid()}"]:
+        with suppress(OSError):
+            os.makedirs(path, mode=0o700, exist_ok=True)
+            owners = {os.lstat(path).st_uid, os.stat(path).st_uid}
+            if owners == {os.getuid()} and not os.stat(path).st_mode & 0o022:
+                return Path(path)
+    return None
+
+
+def _fetch(entry: str, compile_it: Compile) -> tuple[str, bytes]:
+    place = folder()
+    if place and (found := _read(place / entry)):
+        return found
+    with ExitStack() as stack:
+        if place:
+            with suppress(OSError):  # tasks that start together wait for the first one's result
+                fcntl.flock(stack.enter_context(open(place / "lock", "wb")), fcntl.LOCK_EX)
+            if found := _read(place / entry):
+                return found
+        _announce(kept=place is not None)
+        symbol, code = compile_it()
+        if place:
+            body = symbol.encode() + b"\n" + code
+            with suppress(OSError):
+                (place / entry).write_bytes(hashlib.sha256(body).digest() + body)
+        return symbol, code
+
+
+def _read(path: Path) -> tuple[str, bytes] | None:
+    """An entry's symbol and code, unless it is missing, half written or damaged."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    checksum, body = content[:32], content[32:]
+    if checksum != hashlib.sha256(body).digest():
+        return None
+    symbol, _, code = body.partition(b"\n")
+    return symbol.decode(), code
+
+
+@cache
+def _announce(kept: bool) -> None:
+    later = "later runs reuse them" if kept else "set GRAPHSIM_KERNEL_CACHE to a private folder to keep them"
+    log.info("compiling kernels for this machine, which takes a few seconds; %s", later)
+
+
+@cache
+def _fingerprint() -> str:
+    machine = llvm.get_process_triple(), llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(repr((llvmlite.__version__, machine, os.getenv("NUMBA_BOUNDSCHECK"))).encode())
+    for module in sorted(module.name for module in pkgutil.iter_modules(kernels.__path__)):
+        spec: Any = PathFinder.find_spec(f"{kernels.__name__}.{module}", kernels.__path__)
+        digest.update(spec.loader.get_data(spec.origin))
+    return digest.hexdigest()

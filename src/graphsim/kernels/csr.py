@@ -1,0 +1,154 @@
+"""Sparse matrices in compressed rows: build, transpose and filter them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphsim.kernels.jit import Array, helper, kernel
+from graphsim.kernels.machine import prefetch
+
+NO_WEIGHTS = np.empty(0, np.float64)
+LOOKAHEAD = 16
+
+
+class Csr(NamedTuple):
+    """Row i holds columns[offsets[i]:offsets[i + 1]]. Without weights, `weights` is empty."""
+
+    offsets: Array  # int64
+    columns: Array  # uint32
+    weights: Array = NO_WEIGHTS
+
+    @property
+    def num_rows(self) -> int:
+        return len(self.offsets) - 1
+
+    def lengths(self) -> Array:
+        return np.diff(self.offsets)
+
+    def rows(self) -> Array:
+        """The row of each entry."""
+        return np.repeat(np.arange(self.num_rows, dtype=np.uint32), self.lengths())
+
+    def row_sums(self, values: Array) -> Array:
+        """Add up one value for each entry, row by row."""
+        sums = np.empty(self.num_rows)
+        _sum_rows(self.offsets, np.asarray(values, np.float64), sums)
+        return sums
+
+    def keep(self, chosen: Array) -> "Csr":
+        """Only the entries where `chosen` is true."""
+        offsets = offsets_of(self.row_counts(chosen))
+        return Csr(offsets, self.columns[chosen], self.weights[chosen] if len(self.weights) else NO_WEIGHTS)
+
+    def row_counts(self, chosen: Array) -> Array:
+        """How many entries of each row are chosen."""
+        counts = np.empty(self.num_rows, np.int64)
+        _sum_rows(self.offsets, chosen, counts)
+        return counts
+
+    def transpose(self, num_columns: int) -> "Csr":
+        """The transpose, with each row in ascending order."""
+        return group(self.columns, self.rows(), self.weights, num_columns)
+
+
+def offsets_of(lengths: Array) -> Array:
+    """
+    >>> offsets_of(np.array([2, 0, 3]))
+    array([0, 2, 2, 5])
+    """
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def tally(ids: Array, size: int) -> Array:
+    """`np.bincount`, without its copy of `ids`."""
+    counts = np.zeros(size, np.int64)
+    _tally(ids, counts)
+    return counts
+
+
+def group(rows: Array, columns: Array, weights: Array, num_rows: int) -> Csr:
+    """Entries grouped by row, in the order given: a counting sort."""
+    matrix = Csr(offsets_of(tally(rows, num_rows)), np.empty_like(columns), np.empty_like(weights))
+    _scatter(rows, columns, weights, matrix.offsets[:-1].copy(), matrix)
+    return matrix
+
+
+def build(rows: Array, columns: Array, weights: Array, size: int, add: bool = True) -> Csr:
+    """A square matrix with ascending rows. Repeated entries merge: their weights add, or the largest wins.
+
+    >>> ids = lambda *values: np.array(values, np.uint32)
+    >>> build(ids(1, 0, 0, 0), ids(0, 1, 0, 1), np.array([1.0, 2.0, 4.0, 8.0]), size=2).weights
+    array([ 4., 10.,  1.])
+    """
+    if len(weights):
+        matrix = group(columns, rows, weights, size).transpose(size)
+    else:  # with nothing to carry along, numpy's vectorised sort beats two scattered passes
+        entries = np.empty(len(rows), np.uint64)
+        halves = entries.view(np.uint32)
+        halves[1::2], halves[::2] = rows, columns
+        entries.sort()
+        matrix = Csr(offsets_of(tally(rows, size)), halves[::2].copy())
+    count = _merge_repeats(matrix, add)
+    return Csr(matrix.offsets, matrix.columns[:count], matrix.weights[:count])
+
+
+@helper
+def position(matrix: Csr, row: Any, column: Any) -> int:
+    """Where an entry stands in a matrix with ascending rows, or -1."""
+    low, high = matrix.offsets[row], matrix.offsets[row + 1]
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if matrix.columns[middle] <= column:
+            low = middle
+        else:
+            high = middle
+    return low if low < high and matrix.columns[low] == column else -1
+
+
+@kernel
+def _tally(ids: Array, counts: Array) -> None:
+    for i in ids:
+        counts[i] += 1
+
+
+@kernel
+def _sum_rows(offsets: Array, values: Array, sums: Array) -> None:
+    for row in range(len(sums)):
+        total = 0.0
+        for value in values[offsets[row] : offsets[row + 1]]:
+            total += value
+        sums[row] = total
+
+
+@kernel
+def _scatter(rows: Array, columns: Array, weights: Array, cursors: Array, out: Csr) -> None:
+    for i in range(len(rows)):
+        if i + 2 * LOOKAHEAD < len(rows):
+            prefetch(cursors, rows[i + 2 * LOOKAHEAD])
+            prefetch(out.columns, cursors[rows[i + LOOKAHEAD]])
+        at = cursors[rows[i]]
+        cursors[rows[i]] = at + 1
+        out.columns[at] = columns[i]
+        if len(weights):
+            out.weights[at] = weights[i]
+
+
+@kernel
+def _merge_repeats(matrix: Csr, add: bool) -> int:
+    offsets, columns, weights = matrix
+    count = start = 0
+    for row in range(len(offsets) - 1):
+        first = count
+        for i in range(start, offsets[row + 1]):
+            if count == first or columns[i] != columns[count - 1]:
+                columns[count] = columns[i]
+                if len(weights):
+                    weights[count] = weights[i]
+                count += 1
+            elif len(weights):
+                kept = weights[count - 1]
+                weights[count - 1] = kept + weights[i] if add else max(kept, weights[i])
+        start, offsets[row + 1] = offsets[row + 1], count
+    return count
