@@ -1,0 +1,1 @@
+"""Bytes to edges, and results to bytes."""

@@ -1,0 +1,93 @@
+"""How to read a file: what the user asked for, and what detection made of it."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from graphsim.errors import UsageError, check_choice
+
+FORMATS = ("auto", "edges", "adjacency", "hostgraph", "mtx", "parquet")
+ON_BAD_LINE = ("fail", "skip")
+BLANKS = " \t"
+DELIMITER_NAMES = {"tab": "\t", "space": BLANKS, "comma": ",", "semicolon": ";", "pipe": "|"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """None means "detect it"."""
+
+    format: str = "auto"
+    delimiter: str | None = None
+    header: bool | None = None
+    columns: tuple[str | int, ...] | None = None
+    encoding: str | None = None
+    comment: str | None = None
+    on_bad_line: str = "fail"
+    weights: bool = False  # unless they are wanted, weights are neither parsed nor checked
+    scores: bool = False  # the input is jaccard's output, and only its scores are wanted
+
+    def __post_init__(self) -> None:
+        check_choice("--format", self.format, FORMATS)
+        check_choice("--on-bad-line", self.on_bad_line, ON_BAD_LINE)
+        if self.delimiter is not None and not re.fullmatch(r"[\t !#-/:-@[-`{-~\x01-\x08\x1f]+", self.delimiters):
+            raise UsageError(f"--delimiter takes ASCII punctuation or one of {', '.join(DELIMITER_NAMES)}")
+        if self.comment is not None and not re.fullmatch("none|[!#-/:-@[-`{-~a-zA-Z]*", self.comment):
+            raise UsageError("--comment takes the ASCII characters that start a comment, or none")
+        if self.columns is not None:
+            if len(self.columns) not in (2, 3) or any(str(column) in ("", "0") for column in self.columns):
+                raise UsageError("--columns takes SOURCE,TARGET[,WEIGHT], as names or as numbers from 1")
+            if self.format not in ("auto", "edges", "parquet"):
+                raise UsageError(f"--columns has no meaning for --format {self.format}")
+        if self.encoding is not None:
+            try:
+                b"\0\0\0\0".decode(codecs.lookup(self.encoding).name)
+            except LookupError:
+                raise UsageError(f"--encoding {self.encoding} is unknown; try cp1252 or utf-16") from None
+
+    @property
+    def delimiters(self) -> str:
+        """The characters that --delimiter names, if any."""
+        given = self.delimiter or ""
+        return DELIMITER_NAMES.get(given.lower(), given.replace("\\t", "\t"))
+
+    @property
+    def comments(self) -> str:
+        return {None: "#%", "none": ""}.get(self.comment, self.comment or "")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """All that a task needs to parse any part of one file, once that is in UTF-8."""
+
+    format: str
+    delimiters: str = BLANKS  # any of these ends a field; with a space among them, runs count as one
+    comments: str = ""
+    quoted: bool = True
+    skip_lines: int = 0  # the header and what stands above it
+    header: tuple[str, ...] = ()
+    source: int = 0  # columns, from 0
+    target: int = 1
+    weight: int | None = None
+    kind: int | None = None  # Gephi's Type
+    width: int = 0  # the fields that a row is expected to have; 0 if the user vouches for the format
+    decimal: str = "."  # the decimal marks that weights may use
+    numeric: bool = False  # all names seen so far were numbers
+    undirected: bool = False
+    size: tuple[int, ...] = ()  # as declared: hosts, or a matrix's rows, columns and entries
+
+    def describe(self) -> str:
+        """
+        >>> Dialect("edges", ",", header=("from", "to"), skip_lines=1).describe()
+        'edges, comma-separated, header on line 1 (from, to)'
+        """
+        parts = [self.format]
+        if self.format == "edges":
+            known = {chars: name for name, chars in DELIMITER_NAMES.items()} | {BLANKS: "whitespace"}
+            parts.append(f"{known.get(self.delimiters, repr(self.delimiters))}-separated")
+        if self.header:
+            parts.append(f"header on line {self.skip_lines} ({', '.join(self.header)})")
+        if self.width > 2 or (self.source, self.target) != (0, 1):
+            parts.append(f"nodes from columns {self.source + 1} and {self.target + 1}")
+        if self.undirected:
+            parts.append("declared undirected")
+        return ", ".join(parts)
