@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,12 @@ class Edges:
 
     def __len__(self) -> int:
         return len(self.sources)
+
+    @cached_property
+    def bytes_per_name(self) -> int:
+        """What a name and its values take up, on average."""
+        size = self.names.lengths().sum() + sum(held.nbytes for held in self.values.values())
+        return int(size) // max(len(self.names), 1) + 1
 
     @classmethod
     def of(cls, names: Names, matrix: Csr, **values: Array) -> "Edges":

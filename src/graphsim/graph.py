@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from graphsim import interop
@@ -35,9 +36,7 @@ class Graph:
     text_names: bool = False  # they were Python strings, so "7" must not come back as 7
 
     @classmethod
-    def _build(
-        cls, edges: Edges, cleaning: Cleaning, text_names: bool = False, owned: Array | None = None
-    ) -> "Graph":
+    def _build(cls, edges: Edges, cleaning: Cleaning, text_names: bool = False, owned: Array | None = None) -> "Graph":
         """From edges in node order. For `owned`, see `clean`."""
         adjacency, counts = clean(edges, cleaning, owned)
         return cls(edges.names, adjacency, cleaning.undirected, cleaning.weighted, counts, text_names)
@@ -116,17 +115,15 @@ class Graph:
         """Distinct edges. An undirected edge counts once."""
         return self.counts["edges"]
 
-    @property
+    @cached_property
     def nodes(self) -> "pa.Array":
         """The names in node order: integers if all are, else strings.
 
         >>> Graph.from_edges([(10, 9)]).nodes.to_pylist()
         [9, 10]
         """
-        if "_nodes" not in self.__dict__:
-            integers = None if self.text_names else self.names.integers
-            self.__dict__["_nodes"] = self.names.to_arrow() if integers is None else interop.to_arrow(integers)
-        return self.__dict__["_nodes"]
+        integers = None if self.text_names else self.names.integers
+        return self.names.arrow if integers is None else interop.to_arrow(integers)
 
     def __repr__(self) -> str:
         kind = ("undirected" if self.undirected else "directed") + (" weighted" if self.weighted else "")
@@ -139,8 +136,7 @@ def as_graph(graph: Any, weighted: bool = False) -> Graph:
         return Graph.from_networkx(graph, weighted=weighted)
     if not isinstance(graph, Graph):
         raise UsageError(
-            f"expected a Graph or a networkx graph, not {type(graph).__name__}; "
-            "see graphsim.read and Graph.from_edges"
+            f"expected a Graph or a networkx graph, not {type(graph).__name__}; see graphsim.read and Graph.from_edges"
         )
     if weighted and not graph.weighted:
         raise UsageError("this graph has no weights; read or build it with weighted=True")

@@ -97,7 +97,8 @@ class Names:
         content = data.tobytes()
         return [content[start:end].decode(errors=errors) for start, end in pairwise(offsets.tolist())]
 
-    def to_arrow(self) -> "pa.Array":
+    @cached_property
+    def arrow(self) -> "pa.Array":
         import pyarrow as pa
 
         data, offsets = self.pack()
@@ -131,7 +132,7 @@ class Names:
         if (np.abs(self.values) < strings.BIG).all():
             return self.values
         try:
-            return np.frombuffer(self.to_arrow().cast("int64").buffers()[1], np.int64, len(self))
+            return np.frombuffer(self.arrow.cast("int64").buffers()[1], np.int64, len(self))
         except ValueError:
             return None
 
@@ -149,7 +150,7 @@ class Names:
     def _byte_order(self) -> Array:
         import pyarrow.compute as pc
 
-        return np.frombuffer(pc.sort_indices(self.to_arrow()).buffers()[1], np.int64, len(self))
+        return np.frombuffer(pc.sort_indices(self.arrow).buffers()[1], np.int64, len(self))
 
     def find(self, wanted: "Names") -> Array:
         """The position of each wanted name among these distinct ones, or -1."""
@@ -191,9 +192,7 @@ class NameIndex:
             some = names[part]
             self._reserve(len(some), int(some.ends.sum() - some.starts.sum()))
             known = Names.packed(self._data, self._offsets).strings
-            self._count = strings.intern(
-                some.strings, names.keys[part], self._table, known, self._count, ids[part]
-            )
+            self._count = strings.intern(some.strings, names.keys[part], self._table, known, self._count, ids[part])
         return ids
 
     def names(self) -> Names:

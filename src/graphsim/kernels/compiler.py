@@ -15,6 +15,7 @@ from numba.extending import intrinsic, overload, register_jitable
 from graphsim.errors import GraphsimError
 from graphsim.kernels import machine
 from graphsim.kernels.cache import target_machine
+from graphsim.kernels.jit import Array
 
 # No allocator, no reference counts and no Python wrappers: all of them would call back into numba.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -37,7 +38,11 @@ def compile_kernel(
 
 @cache
 def _register(helper: Callable[..., Any]) -> None:
-    register_jitable(forceinline=True, **OPTIONS)(helper)
+    if helper.__annotations__["return"] is Array:
+        # Without reference counts a function cannot return a slice, so numba pastes it into its callers.
+        register_jitable(inline="always", _nrt=True)(helper)
+    else:
+        register_jitable(forceinline=True, **OPTIONS)(helper)
 
 
 def _numba_type(value: Any) -> Any:

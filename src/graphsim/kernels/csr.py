@@ -40,6 +40,17 @@ class Csr(NamedTuple):
         offsets = offsets_of(self.row_counts(chosen))
         return Csr(offsets, self.columns[chosen], self.weights[chosen] if len(self.weights) else NO_WEIGHTS)
 
+    def positions(self, rows: Array) -> Array:
+        """Where the entries of these rows stand."""
+        lengths = self.offsets[1:][rows] - self.offsets[rows]
+        starts = offsets_of(lengths)
+        return np.arange(starts[-1]) + np.repeat(self.offsets[rows] - starts[:-1], lengths)
+
+    def take(self, rows: Array) -> "Csr":
+        """Only these rows, in this order."""
+        chosen, offsets = self.positions(rows), offsets_of(self.offsets[1:][rows] - self.offsets[rows])
+        return Csr(offsets, self.columns[chosen], self.weights[chosen] if len(self.weights) else NO_WEIGHTS)
+
     def row_counts(self, chosen: Array) -> Array:
         """How many entries of each row are chosen."""
         counts = np.empty(self.num_rows, np.int64)

@@ -122,7 +122,7 @@ def sort_keys(strings: Strings, keys: Array) -> None:
         negative = end - start > 1 and strings.data[start] == ord("-")
         start += negative
         plain = start < end and (strings.data[start] != ord("0") or (end - start == 1 and not negative))
-        value = 0
+        value = np.int64(0)
         while plain and start < end:
             digit = np.int64(strings.data[start]) - ord("0")
             plain = 0 <= digit <= 9

@@ -1,0 +1,1 @@
+"""Graph in, results out. The Python API and the reducers both run this code."""

@@ -1,0 +1,125 @@
+"""Two ways to find how much one set shares with others. Both leave their answer in a `Tally`.
+
+`accumulate` walks from the set through its neighbours to everyone else who holds them: a row of the
+sparse product A A^T. It costs one step for each neighbour pair. `verify` checks given candidates
+against the set, and costs their sizes. Both add weights in the same order, so they agree to the bit.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphsim.kernels.csr import Csr, position
+from graphsim.kernels.jit import Array, helper, kernel
+
+SEARCH_COST = 32  # a binary search takes about as long as scanning this many entries
+
+
+class Index(NamedTuple):
+    """Row u of `probes` names the rows of `lists` in which u finds its partners, in ascending order."""
+
+    probes: Csr
+    lists: Csr
+
+
+class Tally(NamedTuple):
+    """One thread's working space, by node. All but `partners` is zero between rows."""
+
+    partners: Array
+    counts: Array  # neighbours shared
+    totals: Array  # weight shared
+    marks: Array  # is this a neighbour of the current row?
+    mark_weights: Array
+
+    @classmethod
+    def of_size(cls, size: int, weighted: bool) -> "Tally":
+        totals, mark_weights = np.zeros((2, size if weighted else 0))
+        partners, counts = np.zeros(size + 1, np.uint32), np.zeros(size, np.uint32)
+        return cls(partners, counts, totals, np.zeros(size, np.uint8), mark_weights)
+
+
+@helper
+def row_of(matrix: Csr, row: Any) -> Array:
+    return matrix.columns[matrix.offsets[row] : matrix.offsets[row + 1]]
+
+
+@helper
+def combine(a: float, b: float, dot_product: bool) -> float:
+    return a * b if dot_product else min(a, b)
+
+
+@helper
+def accumulate(index: Index, u: Any, floor: Any, dot_product: bool, tally: Tally) -> int:
+    """Tally u's partners above `floor`. Returns how many there are."""
+    probes, lists = index
+    partners, counts = tally.partners, tally.counts
+    found = np.uint32(0)
+    for probe in range(probes.offsets[u], probes.offsets[u + 1]):
+        members = row_of(lists, probes.columns[probe])
+        for i in range(len(members) - 1, -1, -1):
+            v = members[i]
+            if v <= floor:
+                break
+            partners[found] = v  # kept only if new; a branch here would be mispredicted
+            found += np.uint32(counts[v] == 0)
+            counts[v] += 1
+        if len(probes.weights):
+            weights = lists.weights[lists.offsets[probes.columns[probe]] :]
+            for i in range(len(members) - 1, -1, -1):
+                if members[i] <= floor:
+                    break
+                tally.totals[members[i]] += combine(probes.weights[probe], weights[i], dot_product)
+    return int(np.int64(found))
+
+
+@helper
+def mark(sets: Csr, u: Any, on: int, tally: Tally) -> None:
+    for at in range(sets.offsets[u], sets.offsets[u + 1]):
+        tally.marks[sets.columns[at]] = on
+        if len(sets.weights):
+            tally.mark_weights[sets.columns[at]] = on * sets.weights[at]
+
+
+@helper
+def verify_cost(sets: Csr, u: Any, v: Any) -> int:
+    return min(len(row_of(sets, v)), SEARCH_COST * len(row_of(sets, u)))
+
+
+@helper
+def verify(sets: Csr, u: Any, found: int, dot_product: bool, tally: Tally) -> None:
+    """Tally what u shares with each of the first `found` partners."""
+    mark(sets, u, 1, tally)
+    for v in tally.partners[:found]:
+        count, total = 0, 0.0
+        if verify_cost(sets, u, v) < len(row_of(sets, v)):  # v is a hub: look u's neighbours up in it
+            for y in row_of(sets, u):
+                at = position(sets, v, y)
+                count += at >= 0
+                if at >= 0 and len(sets.weights):
+                    total += combine(tally.mark_weights[y], sets.weights[at], dot_product)
+        else:
+            for y in row_of(sets, v):
+                count += tally.marks[y]
+            if count and len(sets.weights):
+                for at in range(sets.offsets[v], sets.offsets[v + 1]):
+                    total += combine(tally.mark_weights[sets.columns[at]], sets.weights[at], dot_product)
+        tally.counts[v] = count
+        if len(sets.weights):
+            tally.totals[v] = total
+    mark(sets, u, 0, tally)
+
+
+@kernel
+def measure_work(index: Index, upper: bool, remaining: Array, work: Array) -> None:
+    """The steps that `accumulate` takes for each row. With `upper`, for partners from the row itself up.
+
+    `remaining` starts as the lists' lengths.
+    """
+    probes, lists = index
+    for u in range(len(work)):
+        steps = 0
+        for y in row_of(probes, u):
+            while upper and remaining[y] and lists.columns[lists.offsets[y + 1] - remaining[y]] < u:
+                remaining[y] -= 1
+            steps += remaining[y]
+        work[u] = steps

@@ -1,0 +1,93 @@
+"""Score sets against each other, row by row: find partners, score them, keep those that are wanted."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphsim.kernels.csr import Csr
+from graphsim.kernels.intersect import Index, Tally, accumulate, row_of, verify, verify_cost
+from graphsim.kernels.jit import Array, helper, kernel
+from graphsim.kernels.measures import score, settle
+from graphsim.kernels.top_k import keep_best
+
+# How a row finds its partners: by counting; among given candidates; or whichever is cheaper.
+COUNT, VERIFY, CHOOSE = range(3)
+STEP_COST = 4  # a step of `accumulate`, with its share of scoring, in steps of `verify`
+MARGIN = 1 - 1e-9  # bounds err on the side of keeping a pair
+
+
+class Plan(NamedTuple):
+    method: int
+    sets: Csr
+    sizes: Array
+    inverted: Index  # for counting
+    work: Array  # what counting costs each row
+    sieve: Index  # gives candidates
+    excluded: Csr  # partners that are not wanted
+
+
+class Rule(NamedTuple):
+    formula: int
+    dot_product: bool
+    cutoff: float
+    min_shared: int
+    top_k: int  # 0 for all partners, unsorted
+    upper: bool  # only partners after the row, so that each pair comes once
+    with_self: bool
+
+
+@kernel
+def join_rows(plan: Plan, rule: Rule, rows: Array, tally: Tally, out: Csr) -> None:
+    """Row i of `out` gets the partners of rows[i], with their scores as weights."""
+    end = out.offsets[0] = 0
+    for i, u in enumerate(rows):
+        floor = np.int64(u) - rule.with_self if rule.upper else np.int64(-1)
+        found, counted = 0, plan.method == COUNT
+        if not counted:
+            found, cost = _sift(plan, rule, u, accumulate(plan.sieve, u, floor, False, tally), tally)
+            counted = plan.method == CHOOSE and cost > STEP_COST * plan.work[u]
+        if counted:
+            found = accumulate(plan.inverted, u, floor, rule.dot_product, tally)
+        elif found:
+            verify(plan.sets, u, found, rule.dot_product, tally)
+
+        if not rule.with_self:
+            tally.counts[u] = 0
+        if len(plan.excluded.columns):
+            for v in row_of(plan.excluded, u):
+                tally.counts[v] = 0
+        partners, scores = out.columns[end:], out.weights[end:]
+        kept = _score(plan.sizes, rule, u, found, tally, partners, scores)
+        end += keep_best(partners, scores, kept, rule.top_k) if rule.top_k else kept
+        out.offsets[i + 1] = end
+
+
+@helper
+def _sift(plan: Plan, rule: Rule, u: Any, found: int, tally: Tally) -> tuple[int, int]:
+    """The size filter. Returns how many candidates pass it, and the cost of verifying them."""
+    passed = cost = 0
+    for v in tally.partners[:found]:
+        tally.counts[v] = 0
+        a, b = plan.sizes[u], plan.sizes[v]
+        if rule.dot_product or not score(rule.formula, min(a, b), a, b) < rule.cutoff * MARGIN:
+            tally.partners[passed] = v
+            passed += 1
+            cost += 4 + verify_cost(plan.sets, u, v)
+    return passed, cost
+
+
+@helper
+def _score(sizes: Array, rule: Rule, u: Any, found: int, tally: Tally, partners: Array, scores: Array) -> int:
+    """Empty the tally into `partners` and `scores`. Returns how many pass the rule."""
+    kept, size = np.uint32(0), sizes[u]
+    for v in tally.partners[:found]:
+        count = tally.counts[v]
+        tally.counts[v] = 0
+        if len(tally.totals):
+            value = settle(score(rule.formula, tally.totals[v], size, sizes[v])) if count else 0.0
+            tally.totals[v] = 0
+        else:
+            value = score(rule.formula, np.float64(count), size, sizes[v]) if count else 0.0
+        partners[kept], scores[kept] = v, value
+        kept += np.uint32((value >= rule.cutoff) & (count >= rule.min_shared))
+    return int(np.int64(kept))
