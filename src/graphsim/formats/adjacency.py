@@ -98,7 +98,9 @@ def settle(sample: Sample) -> Dialect:
     options = sample.options
     tabbed = [row for row in sample.rows("\t") if len(row.fields) > 1]
     # Where tabs and commas do all the separating, a name may hold spaces.
-    spaced_names = any(" " in row.fields[0] or re.search(r"[^\d,] +[^,]*,|,[^,]*[^\d, ] ", row.fields[1]) for row in tabbed)
+    spaced_names = any(
+        " " in row.fields[0] or re.search(r"[^\d,] +[^,]*,|,[^,]*[^\d, ] ", row.fields[1]) for row in tabbed
+    )
     numbers = all(is_integer(field) for row in _below_header(sample.rows(BLANKS + ",")) for field in row.fields)
     delimiters = (options.delimiters or ("\t" if spaced_names and not numbers else BLANKS)) + ","
     has_header = options.header or len(_below_header(sample.rows(delimiters))) < len(sample.rows(delimiters))

@@ -11,7 +11,7 @@ def drop_comments(rows: Rows, vouched: bool) -> None:
     """Drop the rows that start with a comment character, unless one reads as data too."""
     marked = rows.oddities == tokens.MARKED
     if not vouched:
-        for index in np.flatnonzero(marked):
+        for index in np.flatnonzero(marked).tolist():
             if _reads_as_data(rows, index):
                 mark = rows.row(index)[0][0]
                 remedy = f"Use --comment none if names start with {mark}, or --comment '{mark}' if comments do"

@@ -29,9 +29,9 @@ class ReadOptions:
     def __post_init__(self) -> None:
         check_choice("--format", self.format, FORMATS)
         check_choice("--on-bad-line", self.on_bad_line, ON_BAD_LINE)
-        if self.delimiter is not None and not re.fullmatch(r"[\t !#-/:-@[-`{-~\x01-\x08\x1f]+", self.delimiters):
+        if self.delimiter is not None and not re.fullmatch(r"[\t !#-/:-@\[-`{-~\x01-\x08\x1f]+", self.delimiters):
             raise UsageError(f"--delimiter takes ASCII punctuation or one of {', '.join(DELIMITER_NAMES)}")
-        if self.comment is not None and not re.fullmatch("none|[!#-/:-@[-`{-~a-zA-Z]*", self.comment):
+        if self.comment is not None and not re.fullmatch("[!#-~]*", self.comment):
             raise UsageError("--comment takes the ASCII characters that start a comment, or none")
         if self.columns is not None:
             if len(self.columns) not in (2, 3) or any(str(column) in ("", "0") for column in self.columns):

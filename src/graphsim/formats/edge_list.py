@@ -110,7 +110,7 @@ def _drop_repeated_headers(rows: Rows) -> None:
         repeated &= rows.column(index).keys == name.keys[0]
         if not repeated.any():
             return
-    for row in np.flatnonzero(repeated):
+    for row in np.flatnonzero(repeated).tolist():
         repeated[row] = tuple(rows.row(row)) == dialect.header
     rows.counts[REPEATED_HEADERS] += int(repeated.sum())
     rows.drop(repeated)
@@ -143,9 +143,13 @@ def _follow_kinds(rows: Rows, edges: NamedEdges) -> NamedEdges:
     both_ways = kinds.isin(Names.of(UNDIRECTED)) & (edges.sources.keys != edges.targets.keys)
 
     def extended(names: Names, others: Names) -> Names:
-        return Names(names.data, np.r_[names.starts, others.starts[both_ways]], np.r_[names.ends, others.ends[both_ways]])
+        return Names(
+            names.data, np.r_[names.starts, others.starts[both_ways]], np.r_[names.ends, others.ends[both_ways]]
+        )
 
     if not both_ways.any():
         return edges
-    edges = replace(edges, sources=extended(edges.sources, edges.targets), targets=extended(edges.targets, edges.sources))
+    edges = replace(
+        edges, sources=extended(edges.sources, edges.targets), targets=extended(edges.targets, edges.sources)
+    )
     return replace(edges, weights=np.r_[edges.weights, edges.weights[both_ways]]) if len(edges.weights) else edges

@@ -6,6 +6,7 @@ from graphsim.formats.dialect import BLANKS, Dialect
 from graphsim.formats.edge_list import read_weights
 from graphsim.formats.rows import Rows
 from graphsim.formats.sample import Sample
+from graphsim.kernels.csr import NO_WEIGHTS
 
 
 def resembles(sample: Sample) -> bool:
@@ -38,5 +39,5 @@ def parse(rows: Rows, with_weights: bool) -> NamedEdges:
     i, j = rows.column(0).values, rows.column(1).values
     outside = (i < 1) | (i > height) | (j < 1) | (j > width)
     rows.refuse(outside, f"expected a row from 1 to {height:,} and a column from 1 to {width:,}")
-    weights = [read_weights(rows)] if with_weights else []
-    return NamedEdges(rows.column(0), rows.column(1), *weights)
+    weights = read_weights(rows) if with_weights else NO_WEIGHTS
+    return NamedEdges(rows.column(0), rows.column(1), weights)

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from graphsim.cleaning import Cleaning
@@ -46,7 +46,7 @@ def read(
     options = ReadOptions(format, delimiter, header, chosen, encoding, comment, on_bad_line, cleaning.reads_weights)
     storage = Storage()
     paths = [path] if isinstance(path, str | os.PathLike) else path
-    reader = Reader(storage.files(map(os.fspath, paths)), options, storage, Workers(threads))
+    reader = Reader(storage.files(os.fspath(each) for each in paths), options, storage, Workers(threads))
     graph = reader.graph(cleaning)
     warn_about(reader.counts + graph.counts)
     return graph
@@ -55,10 +55,19 @@ def read(
 class Reader:
     """Goes through the files once, and remembers what it learnt about them."""
 
-    def __init__(self, files: list[File], options: ReadOptions, storage: Storage, workers: Workers) -> None:
+    def __init__(
+        self,
+        files: list[File],
+        options: ReadOptions,
+        storage: Storage,
+        workers: Workers,
+        before_reading: Callable[[int], None] = lambda expected_edges: None,
+    ) -> None:
         self.files, self.options, self.storage, self.workers = files, options, storage, workers
         self.counts: Counter[str] = Counter()
         self.descriptions: Counter[str] = Counter()
+        self.expected_edges = 0
+        self._before_reading = before_reading
         self._declaring: dict[bool, str] = {}  # a file that says it is undirected, and one that does not
 
     def pieces(self) -> Iterator[Piece]:
@@ -74,6 +83,9 @@ class Reader:
 
     def note(self, source: Source) -> None:
         if source.content.head:
+            if not self.expected_edges:
+                self.expected_edges = round(source.edges_per_byte() * sum(file.size for file in self.files))
+                self._before_reading(self.expected_edges)
             self.descriptions[source.describe()] += 1
             self._declaring[source.dialect.undirected] = source.path
 
@@ -106,5 +118,5 @@ def warn_about(counts: Counter[str]) -> None:
     for name in SKIPPED, REPEATED_HEADERS, UNWEIGHTED:
         if counts[name]:
             warn(f"{name}: {counts[name]:,}")
-    if not (counts["nodes"] or counts["scores"] or counts["documents"]):
+    if not (counts["nodes"] or counts["edges"] or counts["scores"] or counts["documents"]):
         warn("the input is empty")

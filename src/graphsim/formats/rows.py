@@ -18,7 +18,11 @@ SKIPPED = "bad lines skipped"
 
 @dataclass(frozen=True)
 class Chunk:
-    """Whole lines of a file, in UTF-8. Lines count from byte `offset`: a task may not know how many precede it."""
+    """Whole lines of a file, in UTF-8.
+
+    A task cannot know how many lines precede its split, so lines count from byte `offset`. That is -1
+    if the task does not even know that.
+    """
 
     path: str
     data: bytes
@@ -26,7 +30,8 @@ class Chunk:
     offset: int = 0
 
     def place(self, line: int) -> str:
-        return f"{self.path}, line {line}" + (f" after byte {self.offset}" if self.offset else "")
+        start = {0: "", -1: " of a split"}.get(self.offset, f" after byte {self.offset}")
+        return f"{self.path}, line {line}{start}"
 
 
 def excerpt(text: str) -> str:
@@ -42,10 +47,9 @@ class Rows:
         self.counts: Counter[str] = Counter()
         data, size = padded(chunk.data), len(chunk.data)
         data[size] = tokens.LF
-        most_rows = size // 2 + 2
-        table = tokens.Table(
-            *np.empty((2, size + 2), np.int64), *np.empty((3, most_rows), np.int32), np.empty(most_rows, np.uint8)
-        )
+        starts, ends = np.empty((2, size + 2), np.int64)
+        firsts, lines, origins = np.empty((3, size // 2 + 2), np.int32)
+        table = tokens.Table(starts, ends, firsts, lines, origins, np.empty(len(firsts), np.uint8))
         count = tokens.tokenize(data, size, _syntax(dialect.delimiters, dialect.comments, dialect.quoted), table)
         self.fields = Names(data, table.starts[: table.firsts[count]], table.ends[: table.firsts[count]])
         self.firsts, self.widths = table.firsts[:count], np.diff(table.firsts[: count + 1])

@@ -75,6 +75,14 @@ class Source:
         extras = [self.content.compression, self.encoding if self.encoding != "utf-8" else None]
         return ", ".join([self.dialect.describe(), *filter(None, extras)])
 
+    def edges_per_byte(self) -> float:
+        """A guess from the head, for sizing a run before it starts."""
+        if self.dialect.format == "parquet":
+            return 1 / 4
+        rows = Rows(Chunk(self.path, self.head), self.dialect)
+        edges = rows.widths.sum() if self.dialect.format in ("adjacency", "hostgraph") else len(rows)
+        return float(edges / max(self.content.position, 1))
+
     def pieces(self) -> Iterator[Piece]:
         if self.dialect.format == "parquet":
             yield from self._parquet_pieces()

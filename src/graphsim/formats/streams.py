@@ -32,7 +32,7 @@ class Unpacked:
         start = stored.read(16)
         self.compression = next((name for magic, name in COMPRESSIONS.items() if start.startswith(magic)), None)
         self._stored = _Rejoined(start, stored)
-        self._content = self._decompressed(io.BufferedReader(self._stored, BLOCK // 4))
+        self._content = self._decompressed(io.BufferedReader(self._stored, BLOCK // 32))
         self.head = self._read()
 
     @property
