@@ -1,0 +1,134 @@
+"""What a command says on standard error: notices, a progress bar, a summary, errors and their exit status."""
+
+import errno
+import logging
+import os
+import signal
+import sys
+import traceback
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn
+
+from graphsim.errors import GraphsimError, GraphsimWarning, UsageError
+
+log = logging.getLogger("graphsim")
+
+GRAPH_COUNTS = ("documents", "nodes", "edges", "repeated edges", "self-loops")
+# Counts that the summary draws conclusions from, but does not list.
+EVIDENCE = ("bipartite parts", "one-way parts", "two-way parts", "listed nodes")
+
+
+class Stopped(KeyboardInterrupt):
+    """A signal asked us to end. As an exception, it lets everything clean up on the way out."""
+
+
+def run_command(command: Callable[[], object]) -> NoReturn:
+    """Run a command as the whole process, and exit with 0 (done), 1 (failed) or 2 (bad usage)."""
+    verbose, quiet = (
+        not {short, long}.isdisjoint(sys.argv) for short, long in (("-v", "--verbose"), ("-q", "--quiet"))
+    )
+    log.addHandler(_Handler())
+    log.setLevel(logging.WARNING if quiet else logging.INFO)
+    log.propagate = False
+    warnings.simplefilter("always", GraphsimWarning)
+    warnings.showwarning = lambda message, *_, **__: log.warning("warning: %s", message)
+    for number in signal.SIGTERM, signal.SIGHUP:
+        if signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
+            signal.signal(number, _stop)
+    try:
+        command()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        status = 0
+    except KeyboardInterrupt as stop:
+        log.error("interrupted")
+        status = 128 + (stop.args[0] if isinstance(stop, Stopped) else signal.SIGINT)
+    except Exception as error:
+        if verbose:
+            traceback.print_exc()
+        log.error("error: %s", explain(error))
+        status = 2 if isinstance(error, UsageError) else 1
+    else:
+        sys.exit(0)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try to flush it once more
+    sys.exit(status)
+
+
+def _stop(number: int, frame: object) -> None:
+    raise Stopped(number)
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, GraphsimError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; try -r local, which works on one part of the graph at a time (see --task-memory)"
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"{error.strerror}; free some space, or ask for less with --threshold, --top-k or --max-degree"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"{type(error).__name__}: {error} (-v shows the traceback)"
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        erase_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
+        print(f"{erase_bar}graphsim: {record.getMessage()}", file=sys.stderr, flush=True)
+
+
+class ProgressBar:
+    """One line on a terminal, for whichever activity reported last."""
+
+    def __init__(self, shown: bool) -> None:
+        self._shown = shown and sys.stderr.isatty()
+        self._bar: Any = None
+
+    def __call__(self, activity: str, done: float, total: float) -> None:
+        if not self._shown:
+            return
+        if self._bar is None or (total or None) != self._bar.total or done < self._bar.n:
+            from tqdm import tqdm
+
+            self.close()
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}" if total else "{desc} {elapsed}"
+            self._bar = tqdm(desc=activity, total=total or None, bar_format=layout, leave=False, miniters=0)
+        self._bar.set_description_str(activity, refresh=False)
+        self._bar.update((min(done, total) if total else done) - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+
+def summary(formats: Iterable[str], counts: Counter[str], seconds: float) -> str:
+    """
+    >>> print(summary(["edges"], Counter({"nodes": 3, "edges": 2, "one-way parts": 1, "results": 1}), 0.25))
+    format:  edges
+    read:    3 nodes, 2 edges, 0 repeated edges, 0 self-loops
+    hint:    no edge seems to have its reverse; if edges go both ways, add --undirected
+    results: 1 in 0.25 s
+    """
+    lines = [("format", each) for each in formats]
+    shown = [name for name in GRAPH_COUNTS if counts[name] or (counts["edges"] and name in GRAPH_COUNTS[2:])]
+    lines.append(("read", ", ".join(f"{counts[name]:,} {name}" for name in shown)))
+    others = [name for name in counts if counts[name] and name not in (*GRAPH_COUNTS, *EVIDENCE, "results")]
+    lines.append(("counted", ", ".join(f"{counts[name]:,} {name}" for name in others)))
+    if counts["one-way parts"] and not counts["two-way parts"]:
+        lines.append(("hint", "no edge seems to have its reverse; if edges go both ways, add --undirected"))
+    lines.append(("results", f"{counts['results']:,} in {seconds:.2f} s"))
+    return "\n".join(f"{label + ':':9}{text}" for label, text in lines if text)
+
+
+def in_bytes(size: float) -> str:
+    """
+    >>> in_bytes(912_000_000), in_bytes(12)
+    ('912 MB', '12 bytes')
+    """
+    for unit in "bytes", "kB", "MB", "GB", "TB":
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.0f} PB"

@@ -1,0 +1,112 @@
+"""Block records: a dataclass of arrays as one line, `key TAB base64`, which every engine passes unharmed.
+
+Decoded, a block is `GSB1`, the length of a JSON outline (4 bytes, little-endian), the outline, and then
+the arrays that it points to, each at a multiple of 8 bytes. Unlike a pickle, it runs no code when read,
+and does not depend on the versions of Python and numpy at either end.
+"""
+
+import dataclasses
+import json
+from binascii import a2b_base64, b2a_base64
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from graphsim.errors import InputError
+from graphsim.kernels.csr import offsets_of
+from graphsim.mapreduce.routing import key_text
+from graphsim.names import Names, padded
+
+MAGIC = b"GSB1"
+
+
+class BlockProtocol:
+    """An mrjob protocol. A key is a tuple of whole numbers, and its first picks the reducer."""
+
+    def __init__(self, reducers: int = 1) -> None:
+        self._reducers = reducers
+
+    def write(self, key: tuple[int, ...] | None, value: Any) -> bytes:
+        return key_text(key or (0,), self._reducers) + b"\t" + encode(value)
+
+    def read(self, line: bytes) -> tuple[tuple[int, ...], Any]:
+        tab = line.index(b"\t")
+        return tuple(map(int, line[:tab].split(b".")[:-1])), decode(memoryview(line)[tab + 1 :])
+
+
+def encode(value: Any) -> bytes:
+    """Numbers, text, bytes, arrays, `Names`, and graphsim's dataclasses, tuples, lists and dicts of those.
+
+    >>> decode(encode({"ids": np.arange(3), "tag": ("x", None)}))
+    {'ids': array([0, 1, 2]), 'tag': ('x', None)}
+    """
+    buffers: list[Any] = []
+    size = 0
+
+    def outline(value: Any) -> Any:
+        nonlocal size
+        if isinstance(value, np.ndarray):
+            start, padding = size, -value.nbytes % 8
+            buffers.extend([np.ascontiguousarray(value), bytes(padding)])
+            size += value.nbytes + padding
+            return ["array", value.dtype.str, value.shape, start]
+        if isinstance(value, bytes):
+            return ["bytes", outline(np.frombuffer(value, np.uint8))]
+        if isinstance(value, Names):
+            (data, offsets), lengths = value.pack(), value.lengths()
+            narrow = lengths.astype(np.min_scalar_type(lengths.max(initial=0)))
+            return ["names", outline(data[: offsets[-1]]), outline(narrow)]
+        if isinstance(value, dict):
+            return ["dict", {key: outline(item) for key, item in value.items()}]
+        if dataclasses.is_dataclass(value) or hasattr(value, "_fields"):
+            fields = getattr(value, "_fields", None) or [field.name for field in dataclasses.fields(value)]
+            kind = f"{type(value).__module__}:{type(value).__name__}"
+            return ["record", kind, {name: outline(getattr(value, name)) for name in fields}]
+        if isinstance(value, list | tuple):
+            return [type(value).__name__, *map(outline, value)]
+        return value.item() if isinstance(value, np.generic) else value
+
+    head = json.dumps(outline(value), separators=(",", ":")).encode()
+    head += b" " * (-len(head) % 8)
+    return b2a_base64(b"".join([MAGIC, len(head).to_bytes(4, "little"), head, *buffers]), newline=False)
+
+
+def decode(text: bytes | memoryview) -> Any:
+    """Arrays come back read-only."""
+    block = a2b_base64(text)
+    if not block.startswith(MAGIC):
+        raise InputError("a record is not a block that this version of graphsim wrote")
+    body = 8 + int.from_bytes(block[4:8], "little")
+
+    def build(outline: Any) -> Any:
+        match outline:
+            case ["array", dtype, shape, start]:
+                return np.ndarray(shape, _plain(dtype), block, body + start)
+            case ["bytes", data]:
+                return build(data).tobytes()
+            case ["names", data, lengths]:
+                return Names.packed(padded(build(data)), offsets_of(build(lengths)))
+            case ["dict", items]:
+                return {key: build(item) for key, item in items.items()}
+            case ["record", kind, fields]:
+                return _record_class(kind)(**{name: build(item) for name, item in fields.items()})
+            case ["list" | "tuple" as kind, *items]:
+                return (list if kind == "list" else tuple)(map(build, items))
+        return outline
+
+    return build(json.loads(block[8:body]))
+
+
+def _plain(dtype: str) -> np.dtype[Any]:
+    if np.dtype(dtype).kind not in "biuf":
+        raise InputError(f"a block holds an array of {dtype}, not of numbers")
+    return np.dtype(dtype)
+
+
+def _record_class(kind: str) -> Any:
+    module, name = kind.split(":")
+    found = getattr(import_module(module), name, None) if module.startswith("graphsim.") else None
+    if not (dataclasses.is_dataclass(found) or hasattr(found, "_fields")):
+        raise InputError(f"a block holds a {kind}, which is not one of graphsim's records")
+    return found

@@ -1,0 +1,158 @@
+"""What graphsim adds to every mrjob runner."""
+
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+from mrjob.runner import MRJobRunner
+
+from graphsim.errors import UsageError
+from graphsim.formats import publish
+from graphsim.formats.storage import File, Storage, is_remote, literal
+from graphsim.formats.streams import BLOCK
+from graphsim.mapreduce import launcher, shipping
+from graphsim.mapreduce.job import COUNTER_GROUP, Job
+from graphsim.mapreduce.lines import read_batches
+from graphsim.mapreduce.sizing import Layout, choose_layout
+
+
+class Driver(MRJobRunner):
+    """`run` checks the output, has the job prepare its input, ships it, runs its steps and publishes the result."""
+
+    READS_REMOTE: ClassVar[bool] = False  # can tasks read hdfs:// or s3:// themselves?
+    KNOWS_SPLITS: ClassVar[bool] = True  # is a mapper told its file and offset?
+    _output_dir: str
+
+    def __init__(self, job: Job, **kwargs: Any) -> None:
+        self.job = job
+        self._published = kwargs["output_dir"]
+        super().__init__(
+            **{**kwargs, "mr_job_script": None, "steps": None, "label": kwargs["label"] or f"graphsim-{job.NAME}"}
+        )
+        job.storage = self.storage = self.make_storage()
+
+    @classmethod
+    def _default_opts(cls) -> dict[str, Any]:
+        # Errors are reported in full, so a failed run need not leave gigabytes behind.
+        ours = {"bootstrap_mrjob": False, "check_input_paths": False, "cleanup_on_failure": ["JOB", "TMP"]}
+        return super()._default_opts() | ours
+
+    def make_storage(self) -> Storage:
+        return Storage(stdin=self.job.stdin)
+
+    def scratch(self, name: str) -> str:
+        """A path on this machine that is removed after the run."""
+        return os.path.join(os.path.abspath(self._get_local_tmp_dir()), name)
+
+    def direct_paths(self) -> list[str]:
+        """The input as an engine should be given it: file by file, or if there are many, folder by folder."""
+        paths = [file.path for file in self.job.inputs]
+        folders = sorted({os.path.dirname(path) for path in paths})
+        if len(paths) > 20 and len(folders) <= 20 and self.storage.files(folders) == self.job.inputs:
+            paths = folders
+        return [literal(path) for path in paths]
+
+    def size_of(self, paths: list[str]) -> int:
+        return sum(os.path.getsize(path) for path in paths if not is_remote(path))
+
+    def capacity(self) -> tuple[int, int]:
+        """How many tasks are worth running at once, and the threads that each should use."""
+        return 8, 1
+
+    def layout(self, edges: int, weighted: bool = False) -> Layout:
+        """Size the run for so many directed edges. The user's options and jobconf come first."""
+        options, jobconf = self.job.options, self._opts["jobconf"]
+        reducers, memory, vcores = (
+            int(jobconf.get(f"mapreduce.{name}") or 0) or None
+            for name in ("job.reduces", "reduce.memory.mb", "reduce.cpu.vcores")
+        )
+        tasks, threads = self.capacity()
+        return choose_layout(
+            edges,
+            weighted=weighted,
+            parallel_tasks=tasks,
+            task_memory=options.task_memory or memory,
+            partitions=options.partitions,
+            reducers=reducers,
+            threads=options.threads or vcores or threads,
+        )
+
+    def run(self) -> None:
+        for folder in filter(None, [self._published and self._output_dir, self._step_output_dir]):
+            self.check_unused(folder)
+        self._input_paths = self.job.prepare(self)
+        self._ship()
+        final = self._output_dir
+        with self.new_folder(final) if self._published else nullcontext(final) as self._output_dir:
+            self.run_steps()
+            self.job.finish(self)
+        self._output_dir = final or self._output_dir
+        if self.job.options.output_file:
+            self.deliver()
+
+    def run_steps(self) -> None:
+        self._steps = self.job._steps_desc()
+        super().run()
+        for counters in self.counters():
+            self.job.counts.update(counters.get(COUNTER_GROUP, {}))
+
+    def check_unused(self, folder: str) -> None:
+        if not is_remote(folder):
+            publish.check_folder(folder)
+        elif not self.READS_REMOTE:
+            raise UsageError(f"-r {self.alias} writes on this machine, not to {folder}")
+        elif self.storage.find(folder, hidden=True):
+            raise publish.used_folder(folder)
+
+    def new_folder(self, folder: str) -> AbstractContextManager[str]:
+        """Where the last step writes, so that `folder` appears whole or not at all."""
+        return publish.new_folder(folder)
+
+    def _ship(self) -> None:
+        settings, self._script_path = self.scratch("settings.txt"), self.scratch("graphsim_task.py")
+        self.job.settings.save(settings)
+        shipping.write_launcher(self._script_path, type(self.job))
+        self._extra_args += ["--task-settings", {"type": "file", "path": settings, "name": None}]
+        for path in settings, self._script_path:
+            self._working_dir_mgr.add("file", path)
+        self.ship_package(self.scratch(launcher.PACKAGE))
+        self._opts["jobconf"] = self.jobconf() | self._opts["jobconf"]
+
+    def ship_package(self, path: str) -> None:
+        shipping.write_package(path, type(self.job))
+        self._working_dir_mgr.add("file", path)
+
+    def jobconf(self) -> dict[str, str]:
+        """Defaults, which the user's override."""
+        return {}
+
+    def _cleanup_mode(self, mode: list[str] | None = None) -> list[str]:
+        return mode or self._opts["cleanup" if self._ran_job else "cleanup_on_failure"]
+
+    def parts(self) -> list[File]:
+        return self.storage.find(literal(self._output_dir) if is_remote(self._output_dir) else self._output_dir) or []
+
+    def output_lines(self) -> Iterator[bytes]:
+        for part in self.parts():
+            with self.storage.open(part.path) as file:
+                yield from getattr(file, "iter_lines", file.__iter__)()
+
+    def deliver(self) -> None:
+        """Copy the parts, in order, to standard output or --output-file."""
+        destination = self.job.destination
+        if destination.is_parquet:
+            with destination.open(self.job.columns) as write:
+                for batch in read_batches(self.output_lines(), self.job.columns):
+                    write(batch)
+            return
+        parts = [part for part in self.parts() if part.size]
+        if len(parts) == 1 and not self._published and destination.adopt(parts[0].path):
+            return
+        with replace(destination, folder=None).open_text() as out:
+            for done, part in enumerate(parts):
+                self.job.progress("collecting", done, len(parts))
+                with self.storage.open(part.path) as file:
+                    out.writelines(self.job.workers.map(destination.pack, iter(partial(file.read, 4 * BLOCK), b"")))

@@ -1,0 +1,67 @@
+"""How many row groups, reducers and megabytes a run needs, from the size of its input."""
+
+import math
+from dataclasses import dataclass
+
+from graphsim.algorithms.costs import BASE_MEMORY, memory_for
+from graphsim.mapreduce.routing import tile_slots
+
+DEFAULT_TASK_MEMORY = 2048  # MB, as all sizes here
+JVM_HEAP = 400  # Hadoop's side of a task only sorts and pipes
+JVM_MEMORY = 550
+HEADROOM = 1.5  # a tile has more names for its edges than the whole graph, and hashing is not perfectly even
+SMALL_GRAPH = 200_000  # edges; below this, starting more tasks costs more than it saves
+
+
+@dataclass(frozen=True)
+class Layout:
+    partitions: int = 1  # G: the row groups, of which every two meet in a tile
+    owners: int = 1  # the groups into which nodes are hashed when each is handled alone
+    reducers: int = 1
+    memory: int = 1024  # of a container
+    threads: int = 1
+
+    def jobconf(self) -> dict[str, str]:
+        """The same for every step, since Spark skips a step whose jobconf differs from the last one's."""
+        return {
+            "mapreduce.job.reduces": str(self.reducers),
+            "mapreduce.map.memory.mb": "1024" if self.owners < 16 else "1536",
+            "mapreduce.reduce.memory.mb": str(self.memory),
+            "mapreduce.reduce.cpu.vcores": str(self.threads),
+            "mapreduce.map.java.opts": f"-Xmx{JVM_HEAP}m",
+            "mapreduce.reduce.java.opts": f"-Xmx{JVM_HEAP}m",
+            # Leave the heap room for records of a few megabytes.
+            "mapreduce.reduce.shuffle.input.buffer.percent": "0.4",
+        }
+
+
+def choose_layout(
+    edges: int,
+    *,
+    weighted: bool = False,
+    parallel_tasks: int = 1,
+    task_memory: int | None = None,
+    partitions: int | None = None,
+    reducers: int | None = None,
+    threads: int = 1,
+) -> Layout:
+    """The fewest row groups whose tiles fit a task's memory and keep `parallel_tasks` busy.
+
+    Fewest, because every edge is shuffled once for each row group. What is given is kept.
+
+    >>> choose_layout(10**9, parallel_tasks=8)
+    Layout(partitions=116, owners=116, reducers=116, memory=2048, threads=1)
+    """
+    budget = task_memory or DEFAULT_TASK_MEMORY
+    whole = HEADROOM * (memory_for(edges, weighted=weighted) - BASE_MEMORY) / 2**20
+    overhead = JVM_MEMORY + BASE_MEMORY / 2**20
+    if partitions is None:
+        room = max(budget - overhead, budget / 4)
+        for_memory = 1 if whole <= room else math.ceil(2 * whole / room)  # a tile holds 2 / G of the edges
+        tasks = reducers or (parallel_tasks if edges >= SMALL_GRAPH else 1)
+        partitions = max(for_memory, math.ceil(math.sqrt(2 * tasks)) if tasks > 1 else 1)
+        partitions += partitions % 2 if partitions > 1 else 0  # then G reducers get equal shares of the tiles
+    reducers = reducers or min(partitions, tile_slots(partitions))
+    need = overhead + whole * min(1, 2 / partitions)
+    owners = reducers * math.ceil(partitions / reducers)
+    return Layout(partitions, owners, reducers, task_memory or max(1024, 512 * math.ceil(need / 512)), threads)

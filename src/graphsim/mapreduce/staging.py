@@ -1,0 +1,113 @@
+"""How input reaches the first mappers.
+
+Engines split text without regard to headers, quotes or line numbers, and misread some archives in
+silence. So the driver reads the input itself and stages it as blocks that each say how to parse them.
+That is one pass, much like the upload that local files need anyway. Plain tables that already lie on
+the cluster skip it: tasks read those directly, and are told the dialect.
+"""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+from graphsim.errors import InputError
+from graphsim.formats.dialect import Dialect, ReadOptions
+from graphsim.formats.reader import Reader
+from graphsim.formats.rows import Chunk, Rows, spans_lines
+from graphsim.formats.source import Source, Text, count_lines, detect
+from graphsim.formats.storage import is_remote
+from graphsim.mapreduce.blocks import BlockProtocol
+
+log = logging.getLogger(__name__)
+
+SAMPLED_FILES = 4  # each costs a JVM
+LINES_A_CHUNK = 1 << 16
+
+
+def stage(values: Iterable[Any], path: str) -> list[str]:
+    """Write each value as a block record, for mappers to read."""
+    protocol = BlockProtocol()
+    with open(path, "wb") as file:
+        for value in values:
+            file.write(protocol.write(None, value))
+            file.write(b"\n")
+    return [path]
+
+
+def direct_dialect(reader: Reader, knows_splits: bool) -> Dialect | None:
+    """The dialect in which tasks can read the files as they are, if there is one.
+
+    `knows_splits`: does a task learn whether it has the start of a file, where a header may be?
+    """
+    files = [file for file in reader.files if file.size]
+    if not files or not all(is_remote(file.path) for file in reader.files):
+        return None
+    dialects, obstacle = set(), None
+    if len({file.path.endswith(".gz") for file in files}) > 1:
+        obstacle = "only some files are compressed"
+    for file in files[:: -(-len(files) // SAMPLED_FILES)]:
+        with reader.storage.open(file.path) as stored:
+            source = Source(file.path, stored, reader.options)
+        reader.note(source)
+        dialects.add(source.dialect)
+        obstacle = obstacle or _obstacle(source, knows_splits)
+    if len({_essence(dialect) for dialect in dialects}) > 1:
+        obstacle = obstacle or "the files are laid out differently"
+    if obstacle:
+        log.info("the input passes through this machine first, because %s", obstacle)
+        return None
+    return max(dialects, key=lambda dialect: (dialect.skip_lines, dialect.width, repr(dialect)))
+
+
+def _obstacle(source: Source, knows_splits: bool) -> str | None:
+    dialect = source.dialect
+    if dialect.format not in ("edges", "adjacency", "scores"):
+        return f"a {dialect.format} file cannot be split by lines"
+    if source.content.compression != ("gzip" if source.path.endswith(".gz") else None):
+        return "tasks can check only gzip files, and only if they are named .gz"
+    if source.encoding != "utf-8":
+        return f"it is in {source.encoding}"
+    if dialect.skip_lines and not knows_splits:
+        return "this runner's tasks cannot tell where the header is"
+    if b'"' in source.head and spans_lines(dialect.delimiters):
+        rows = Rows(Chunk(source.path, source.head), dialect)
+        if b"\n" in rows.fields.pack()[0].tobytes():
+            return "a quoted field spans lines"
+    return None
+
+
+def _essence(dialect: Dialect) -> tuple[object, ...]:
+    """What files must agree on. Tabs alone are a special case of blanks."""
+    delimiters = dialect.delimiters.replace(" ", "")
+    return dialect.format, delimiters, dialect.source, dialect.target, dialect.weight, dialect.undirected
+
+
+def split_pieces(lines: Iterator[bytes], dialect: Dialect, options: ReadOptions) -> Iterator[Text]:
+    """The lines of a task's own split, as pieces to parse."""
+    path = os.environ.get("mapreduce_map_input_file", "the input")  # noqa: SIM112 (Hadoop's spelling)
+    start = os.environ.get("mapreduce_map_input_start")  # noqa: SIM112
+    line = 1
+    for number in count():
+        data = b"".join([each + b"\n" for each in islice(lines, LINES_A_CHUNK)])
+        if not data:
+            return
+        if b"\0" in data:
+            raise InputError(f"{path} is not UTF-8 text like the other files: it holds zero bytes")
+        chunk = Chunk(path, data, line, offset=int(start or -1))
+        if number == 0 and start == "0":
+            dialect = _for_this_file(chunk, dialect, options)
+        yield Text(chunk, dialect)
+        line += count_lines(data)
+
+
+def _for_this_file(head: Chunk, dialect: Dialect, options: ReadOptions) -> Dialect:
+    """The driver saw only a few files. This one may have a longer header, or none."""
+    if dialect.format == "scores":
+        return dialect
+    own = detect(head, replace(options, format=dialect.format, delimiter=dialect.delimiters))
+    if _essence(own)[2:] != _essence(dialect)[2:]:
+        raise InputError(f"{head.path} has other columns than the other files; name them with --columns")
+    return replace(dialect, skip_lines=own.skip_lines, header=own.header)
