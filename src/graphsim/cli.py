@@ -1,0 +1,39 @@
+"""`graphsim COMMAND`: dispatch to a job or a tool, and nothing else."""
+
+import os
+import sys
+from importlib import import_module
+
+from graphsim import __version__
+
+JOBS = {
+    "jaccard": "score the pairs of nodes that share neighbours",
+    "histogram": "count those scores into bins, and plot them",
+    "recommend": "suggest friends by their mutual friends",
+}
+TOOLS = {
+    "estimate": "predict a similarity run's work, output, memory and shuffle",
+    "generate": "make a synthetic graph",
+    "datasets": "list and download the papers' graphs",
+}
+
+
+def usage() -> str:
+    lines = ["usage: graphsim COMMAND [options]", "", "Which nodes of this large graph are alike?"]
+    for title, commands in ("jobs", JOBS), ("tools", TOOLS):
+        lines += ["", f"{title}:", *(f"  {name:17}{purpose}" for name, purpose in commands.items())]
+    return "\n".join([*lines, "", "`graphsim COMMAND --help` lists a command's options."])
+
+
+def main() -> None:
+    command = sys.argv[1] if len(sys.argv) > 1 else None
+    if command in ("-h", "--help", "--version"):
+        print(f"graphsim {__version__}" if command == "--version" else usage())
+    elif command in JOBS or command in TOOLS:
+        del sys.argv[1]
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin while we start
+        package = "jobs" if command in JOBS else "tools"
+        import_module(f"graphsim.{package}.{command.replace('-', '_')}").main()
+    else:
+        print(f"graphsim: error: no command {command!r}; see graphsim --help" if command else usage(), file=sys.stderr)
+        sys.exit(2)
