@@ -1,0 +1,39 @@
+# Each target builds the environment that it needs, in .venv.
+PYTHON ?= python3
+INPUT ?= datasets/friends.txt
+ARGS ?= $(if $(filter datasets/friends.txt,$(INPUT)),--undirected)
+BIN := .venv/bin
+
+.PHONY: run test lint test-cluster test-wheel cluster-up cluster-down bench clean
+
+run: .venv/has-plot
+	@$(BIN)/python -m graphsim.jobs.jaccard "$(INPUT)" $(ARGS)
+
+test: .venv/has-dev
+	$(BIN)/pytest -n auto
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+cluster-up:
+	cluster/hadoop/cluster up
+
+cluster-down:
+	cluster/hadoop/cluster down
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf .venv out
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("graphsim needs Python 3.11 or later; set PYTHON=" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	@echo "Installing graphsim[$*] into .venv" >&2
+	@$(BIN)/pip install --quiet --editable ".[$*]" >&2
+	@touch $@

@@ -1,0 +1,115 @@
+"""Ways to run graphsim, and random graphs to run it on."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).parent.parent
+FRIENDS = str(ROOT / "datasets" / "friends.txt")
+SLASHDOT = "soc-Slashdot0902.txt.gz"
+
+
+def data(name):
+    """A public graph in the folder that GRAPHSIM_DATA names."""
+    path = Path(os.environ.get("GRAPHSIM_DATA", "")) / name
+    if not path.exists():
+        pytest.skip(f"GRAPHSIM_DATA has no {name}")
+    return str(path)
+
+
+def command(*args):
+    return [sys.executable, "-m", "graphsim", *map(str, args)]
+
+
+def cli(*args, status=0, stdin="", **how):
+    """Run the command line as a process."""
+    done = subprocess.run(command(*args), input=stdin, capture_output=True, text=isinstance(stdin, str), **how)
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in str(done.stderr) or "-v" in args
+    return done
+
+
+def run(job_class, *args):
+    """Run a job in this process, as its command would. Returns the job, with its output as `lines`."""
+    job = job_class([*map(str, args), "-q"]).sandbox()
+    job.execute()
+    job.lines = job.stdout.getvalue().decode().split("\n")[:-1]
+    return job
+
+
+def rows_of(job):
+    return [tuple(line.split("\t")) for line in job.lines]
+
+
+def flags(options):
+    """Keywords as command-line options."""
+    args = []
+    for name, value in options.items():
+        if value is not None and value is not False:
+            args += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    return args
+
+
+def edges_of(text):
+    """'a>b c>d:2' as (source, target, weight) lines."""
+    return [(*link.partition(":")[0].split(">"), link.partition(":")[2] or 1) for link in text.split()]
+
+
+@contextmanager
+def as_files(edges, options):
+    """Command-line arguments for these edges and keywords, with the files that they need."""
+    with tempfile.TemporaryDirectory() as folder:
+        graph, nodes = Path(folder, "graph.tsv"), Path(folder, "nodes.txt")
+        graph.write_text("".join("\t".join(map(str, edge)) + "\n" for edge in edges), encoding="utf-8")
+        nodes.write_text("\n".join(options.get("nodes") or []), encoding="utf-8")
+        options = options | {"nodes": nodes if options.get("nodes") else None}
+        yield [graph, "--format", "edges", "--no-header", "--delimiter", "tab", *flags(options)]
+
+
+def assert_same_scores(found, expected, ranked=False):
+    """Rows of (u, v, score, ...) agree; if `ranked`, also in their order within each u."""
+    found, expected = (sorted(rows, key=lambda row: row[: 1 if ranked else 2]) for rows in (found, expected))
+    assert [(*row[:2], *row[3:]) for row in found] == [(*row[:2], *row[3:]) for row in expected]
+    assert [float(row[2]) for row in found] == pytest.approx([row[2] for row in expected], rel=1e-8, abs=1e-12)
+
+
+NAMES = ["0", "1", "2", "7", "007", "10", "-1", "18446744073709551616", "a", "B", "é", "a longer name", "NA"]
+names = st.sampled_from(NAMES)
+weights = st.sampled_from([1, 1, 2, 3, 0, 0.5, 0.25, 2.5])
+edge_lists = st.lists(st.tuples(names, names, weights), min_size=1, max_size=70)
+dense_edge_lists = st.lists(st.tuples(names, names, weights), min_size=40, max_size=120)
+graphs = edge_lists | dense_edge_lists
+THRESHOLDS = ["0", "0.2", "0.25", "1/3", "0.5", "0.55", "0.6", "2/3", "0.75", "1"]
+
+
+def maybe(strategy):
+    return st.none() | strategy
+
+
+@st.composite
+def cases(draw):
+    """A graph, and any options of `jaccard` that go together."""
+    edges = draw(graphs)
+    measure = draw(st.sampled_from(["jaccard", "dice", "overlap", "cosine", "common", "adamic-adar"]))
+    normalized = measure not in ("common", "adamic-adar")
+    present = sorted({name for edge in edges for name in edge[:2]})
+    return edges, {
+        "measure": measure,
+        "weighted": measure != "adamic-adar" and draw(st.booleans()),
+        "undirected": draw(st.booleans()),
+        "self_loops": draw(st.sampled_from(["keep", "drop"])),
+        "min_weight": draw(maybe(st.sampled_from([0.5, 1, 2]))),
+        "neighbors": draw(st.sampled_from(["out", "in"])),
+        "pairs": draw(st.sampled_from(["all", "all", "edges"])),
+        "threshold": draw(maybe(st.sampled_from(THRESHOLDS if normalized else ["0.7", "1", "2", "3.5"]))),
+        "top_k": draw(maybe(st.integers(1, 4))),
+        "nodes": draw(maybe(st.lists(st.sampled_from(present), min_size=1, max_size=4))),
+        "max_degree": draw(maybe(st.integers(1, 8))),
+        "distance": normalized and draw(st.booleans()),
+    }
