@@ -1,0 +1,1 @@
+"""Speed and memory beside peers. Each module has a `main`; `python -m benchmarks [NAME ...]` runs them."""
