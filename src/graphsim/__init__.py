@@ -41,6 +41,11 @@ __all__ = [
 _HOMES = {
     "Graph": "graph",
     "histogram": "algorithms.histogram",
+    "hits": "algorithms.hits",
+    "near_duplicates": "algorithms.near_duplicates",
+    "pagerank": "algorithms.pagerank",
+    "spam_mass": "algorithms.pagerank",
+    "tfidf": "algorithms.tfidf",
     "iter_similarity": "algorithms.similarity",
     "read": "formats.reader",
     "recommend": "algorithms.recommend",

@@ -10,11 +10,17 @@ JOBS = {
     "jaccard": "score the pairs of nodes that share neighbours",
     "histogram": "count those scores into bins, and plot them",
     "recommend": "suggest friends by their mutual friends",
+    "pagerank": "rank nodes by PageRank, plain or topic-sensitive",
+    "spam-mass": "compare PageRank with TrustRank to find link spam",
+    "hits": "score hubs and authorities",
+    "near-duplicates": "find documents that are nearly the same",
+    "tfidf": "weigh the terms of each document",
 }
 TOOLS = {
     "estimate": "predict a similarity run's work, output, memory and shuffle",
     "generate": "make a synthetic graph",
     "datasets": "list and download the papers' graphs",
+    "doctor": "check that a runner is set up to run jobs",
 }
 
 

@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import IO, Any, NamedTuple
 
 from graphsim.errors import GraphsimError, InputError
+from graphsim.formats import publish
 
 STDIN = "-"
 
@@ -93,9 +94,34 @@ class Storage:
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
 
-    def hadoop(self, *args: str) -> str:
+    def write(self, path: str, text: str) -> None:
+        """Store a small file, whole or not at all."""
+        if _is_s3(path):
+            bucket, key = path.split("/", 3)[2:]
+            with _s3_errors(path):
+                self._s3.put_object(Bucket=bucket, Key=key, Body=text.encode())
+        elif is_remote(path):
+            self.hadoop("-put", "-f", "-", path, stdin=text)
+        else:
+            os.makedirs(os.path.dirname(os.path.abspath(path)), exist_ok=True)
+            with publish.new_file(path) as file:
+                file.write(text.encode())
+
+    def remove(self, folder: str) -> None:
+        """Delete a folder and all in it, if it exists."""
+        if _is_s3(folder):
+            with _s3_errors(folder):
+                for file in self.find(folder, hidden=True) or []:
+                    bucket, key = file.path.split("/", 3)[2:]
+                    self._s3.delete_object(Bucket=bucket, Key=key)
+        elif is_remote(folder):
+            self.hadoop("-rm", "-r", "-f", "-skipTrash", literal(folder))
+        else:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def hadoop(self, *args: str, stdin: str = "") -> str:
         """Run `hadoop fs`, and return what it prints."""
-        done = subprocess.run([*self._hadoop, "fs", *args], capture_output=True, text=True, check=False)
+        done = subprocess.run([*self._hadoop, "fs", *args], input=stdin, capture_output=True, text=True, check=False)
         if done.returncode:
             raise GraphsimError(f"hadoop fs {' '.join(args)} failed: {_complaint(done.stderr)}")
         return done.stdout

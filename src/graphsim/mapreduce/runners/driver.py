@@ -27,7 +27,7 @@ class Driver(MRJobRunner):
     _output_dir: str
 
     def __init__(self, job: Job, **kwargs: Any) -> None:
-        self.job = job
+        self.job, self._kwargs = job, kwargs
         self._published = kwargs["output_dir"]
         super().__init__(
             **{**kwargs, "mr_job_script": None, "steps": None, "label": kwargs["label"] or f"graphsim-{job.NAME}"}
@@ -46,6 +46,10 @@ class Driver(MRJobRunner):
     def scratch(self, name: str) -> str:
         """A path on this machine that is removed after the run."""
         return os.path.join(os.path.abspath(self._get_local_tmp_dir()), name)
+
+    def shared(self, name: str) -> str:
+        """A path that tasks can read and write, which is removed after the run."""
+        return self.scratch(name)
 
     def direct_paths(self) -> list[str]:
         """The input as an engine should be given it: file by file, or if there are many, folder by folder."""
@@ -92,6 +96,17 @@ class Driver(MRJobRunner):
         self._output_dir = final or self._output_dir
         if self.job.options.output_file:
             self.deliver()
+
+    def run_job(self, inputs: list[str], output: str) -> None:
+        """From within `prepare`, run the job's steps as they now stand, writing to the new folder `output`.
+
+        This is how a job iterates: it changes its settings, runs, and reads what came out.
+        """
+        with type(self)(self.job, **self._kwargs | {"output_dir": output, "step_output_dir": None}) as part:
+            part._input_paths = inputs
+            part._ship()
+            with part.new_folder(output) as part._output_dir:
+                part.run_steps()
 
     def run_steps(self) -> None:
         self._steps = self.job._steps_desc()
