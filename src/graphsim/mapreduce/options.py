@@ -126,6 +126,11 @@ def add_plan(add: Add) -> None:
     add("--plan", choices=("blocked", "paper"), default="blocked", help="paper: record by record, as published")
 
 
+def add_sizing(add: Add) -> None:
+    add("--partitions", metavar="G", type=count, help="a runner's row groups (default: from the input's size)")
+    add("--task-memory", metavar="MB", type=count, help="the most that a runner's task may use (2048)")
+
+
 def add_verbosity(add: Add) -> None:
     add("-q", "--quiet", action="store_true", help="only warnings and errors")
     add("-v", "--verbose", action="store_true", help="logs and tracebacks")
@@ -137,6 +142,5 @@ def add_running(parser: Options) -> None:
     add("-o", metavar="DIR", help="a new folder of part files and _SUCCESS")
     add("--threads", metavar="N", type=count, help="default: all cores; with a runner, for each task")
     add("-r", metavar="RUNNER", help="inline, local, hadoop, emr or spark; with --help, lists its options")
-    add("--partitions", metavar="G", type=count, help="a runner's row groups (default: from the input's size)")
-    add("--task-memory", metavar="MB", type=count, help="the most that a runner's task may use (2048)")
+    add_sizing(add)
     add_verbosity(add)

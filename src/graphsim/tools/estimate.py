@@ -1,0 +1,131 @@
+"""`graphsim estimate`: what `jaccard` will cost, before it runs.
+
+The model is that of communication cost: a step costs the records that reach its reducers. All of it
+follows from how many sets hold each neighbour, so a graph too large for memory can be sized too.
+"""
+
+import argparse
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+
+from graphsim.algorithms import costs
+from graphsim.algorithms.join import Join
+from graphsim.algorithms.query import Query
+from graphsim.algorithms.sets import Sets
+from graphsim.cleaning import Cleaning
+from graphsim.console import ProgressBar, in_bytes, run_command
+from graphsim.formats.node_list import read_nodes
+from graphsim.formats.reader import Reader, warn_about
+from graphsim.formats.storage import Storage
+from graphsim.kernels.jit import Array
+from graphsim.mapreduce import options
+from graphsim.mapreduce.sizing import choose_layout
+from graphsim.names import NameIndex, Names
+from graphsim.parallel import Workers
+
+BYTES_PER_SHUFFLED_EDGE = 14  # with short names; each further byte of a name adds about half a byte
+
+
+@dataclass(frozen=True)
+class Census:
+    names: Names
+    holders: Array  # for each neighbour, the sets that hold it
+    listed: int  # directed edges before cleaning
+    most_results: float = np.inf  # as far as the join's own plan knows
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def estimate(args: list[str]) -> None:
+    parser = options.Options("graphsim estimate", "Predict the work, output, memory and shuffle of graphsim jaccard.")
+    add = parser.section("the run")
+    add("inputs", metavar="INPUT", nargs="+")
+    options.add_scoring(add)
+    options.add_sizing(add)
+    options.add_verbosity(add)
+    options.add_cleaning(parser)
+    options.add_reading(parser)
+    given, storage = parser.parse_intermixed_args(args), Storage()
+    cleaning = options.cleaning_of(given)
+    query = options.query_of(given, read_nodes(given.nodes, storage, given.encoding) if given.nodes else None)
+
+    def check_fits(edges: int) -> None:
+        if costs.memory_for(edges * (1 + cleaning.undirected), weighted=cleaning.reads_weights) > costs.usable_memory():
+            raise _TooLarge
+
+    bar = ProgressBar(shown=not given.quiet)
+    how = storage.files(given.inputs), options.reading_of(given, cleaning.reads_weights), storage, Workers(None, bar)
+    try:
+        census, exact = _exact_census(Reader(*how, check_fits), cleaning, query), True
+    except _TooLarge:
+        census, exact = _streamed_census(Reader(*how), cleaning, query), False
+    finally:
+        bar.close()
+    for label, text in _report(census, query, given):
+        print(f"{label + ':':17}{text}")
+    if not exact:
+        print("The graph does not fit in this machine's memory, so edges were counted as listed, with any repeats.")
+
+
+def _exact_census(reader: Reader, cleaning: Cleaning, query: Query) -> Census:
+    graph = reader.graph(cleaning)
+    counts = reader.counts + graph.counts
+    warn_about(counts)
+    lines = sum(counts[name] for name in ("edges", "repeated edges", "self-loops dropped", "edges under --min-weight"))
+    sets = Sets.of(graph, query)
+    return Census(graph.names, sets.holders, lines * (1 + graph.undirected), Join(sets, query).bounds.sum())
+
+
+def _streamed_census(reader: Reader, cleaning: Cleaning, query: Query) -> Census:
+    """Keeps only the nodes. Nothing is cleaned or filtered, so every count is an upper bound."""
+    index, degrees = NameIndex(), np.zeros((2, 0), np.int64)
+    for batch in reader.batches():
+        ends = index.add(batch.sources), index.add(batch.targets)
+        if len(index) > degrees.shape[1]:
+            degrees = np.pad(degrees, [(0, 0), (0, len(index))])
+        for counts, ids in zip(degrees, ends, strict=True):
+            np.add.at(counts, ids, 1)
+    holders = degrees.sum(axis=0) if reader.cleaning(cleaning).undirected else degrees[int(query.neighbors == "out")]
+    return Census(index.names(), holders[: len(index)], int(holders.sum()))
+
+
+def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tuple[str, str]]:
+    nodes, holders = len(census.names), census.holders.astype(np.float64)
+    edges = int(holders.sum())
+    pairs = sum(
+        int(d) * (int(d) - 1) // 2 * int(n) for d, n in zip(*np.unique(census.holders, return_counts=True), strict=True)
+    )
+    results = census.listed if query.pairs == "edges" else min(pairs, nodes * (nodes - 1) // 2) * (1 + query.by_node)
+    results = int(min(results, census.most_results, nodes * (query.top_k or nodes)))
+    lengths = census.names.lengths()
+    longest, typical = int(lengths.max(initial=0)), int(lengths.sum()) / max(nodes, 1)
+
+    layout = choose_layout(
+        census.listed,
+        weighted=given.weighted,
+        task_memory=given.task_memory,
+        partitions=given.partitions,
+    )
+    # An edge is routed by x, then by y, then to each tile in which its y has another member.
+    passes = 2 + 2 * bool(query.max_degree) + (query.pairs == "edges") * (2 + 2 * bool(query.max_degree))
+    copies = np.minimum(layout.partitions, np.maximum(holders - (query.pairs == "all"), 0))
+    shuffled = passes * census.listed + int((holders * copies).sum())
+    blocked_bytes = shuffled * (BYTES_PER_SHUFFLED_EDGE + 11 * given.weighted + max(typical - 6, 0) / 2)
+    return [
+        ("graph", f"{nodes:,} nodes, {edges:,} set members; the commonest is in {int(holders.max(initial=0)):,} sets"),
+        ("neighbour pairs", f"{pairs:,}"),
+        ("results", f"at most {results:,}"),
+        ("output", f"at most {in_bytes(results * (2 * longest + costs.LONGEST_SCORE + 3))} of text"),
+        ("memory", f"about {in_bytes(costs.memory_for(census.listed, nodes, given.weighted))} in one process"),
+        ("paper plan", f"shuffles {pairs:,} pairs, about {in_bytes(pairs * (2 * typical + 13))}"),
+        ("blocked plan", f"shuffles at most {shuffled:,} edges, about {in_bytes(blocked_bytes)}"),
+        ("partitions", f"{layout.partitions}, for tasks of {layout.memory} MB"),
+    ]
+
+
+def main() -> None:
+    run_command(lambda: estimate(sys.argv[1:]))
