@@ -4,19 +4,20 @@ import glob
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
-from fnmatch import fnmatchcase
-from functools import cached_property
+from contextlib import AbstractContextManager, nullcontext
 from typing import IO, Any, NamedTuple
 
-from graphsim.errors import GraphsimError, InputError
+from graphsim.errors import InputError
 from graphsim.formats import publish
+from graphsim.formats.hdfs import Hdfs
+from graphsim.formats.hdfs import literal as literal
+from graphsim.formats.s3 import S3
 
 STDIN = "-"
+FILES_A_CALL = 200
 
 
 class File(NamedTuple):
@@ -43,7 +44,7 @@ def _is_s3(path: str) -> bool:
 
 def _fixed_folder(pattern: str) -> str:
     """What precedes the first part with a wildcard; the whole path if it has none."""
-    return re.sub(r"[^/]*[*?[].*", "", pattern)
+    return re.sub(r"[^/]*(?<!\\)[*?[{].*", "", pattern)
 
 
 class Storage:
@@ -55,7 +56,7 @@ class Storage:
         s3_client: Callable[[], Any] | None = None,
         stdin: IO[bytes] | None = None,
     ) -> None:
-        self._hadoop_bin, self._s3_client, self._stdin = hadoop_bin, s3_client, stdin
+        self.hdfs, self._s3, self._stdin = Hdfs(hadoop_bin), S3(s3_client), stdin
 
     def files(self, inputs: Iterable[str]) -> list[File]:
         """The files that the inputs name, each once. Folders are searched in depth."""
@@ -74,121 +75,69 @@ class Storage:
             return [File(STDIN, 0)]
         if not is_remote(path):
             return _find_local(path.removeprefix("file://"), hidden)
-        listed = self._find_s3(path) if _is_s3(path) else self._find_hadoop(path)
+        listed = self._remote(path).find(path)
         if listed is None:
             return None
         depth = re.sub("^.*?://[^/]*", "", _fixed_folder(path)).rstrip("/").count("/")
-        return sorted(file for file in listed if hidden or not is_hidden("/".join(file.path.split("/")[3 + depth :])))
+        shown = (file for file in listed if hidden or not is_hidden("/".join(file[0].split("/")[3 + depth :])))
+        return sorted(map(File._make, shown))
 
     def open(self, path: str) -> AbstractContextManager[IO[bytes]]:
         if path == STDIN:
             return nullcontext(self._stdin or sys.stdin.buffer)
-        if _is_s3(path):
-            bucket, key = path.split("/", 3)[2:]
-            with _s3_errors(path):
-                return closing(self._s3.get_object(Bucket=bucket, Key=key)["Body"])
         if is_remote(path):
-            return self._cat(path)
+            return self._remote(path).open(path)
         try:
             return open(path, "rb", buffering=1 << 16)
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
 
+    def open_each(self, paths: list[str]) -> Iterator[IO[bytes]]:
+        """Streams that hold the files end to end, for a caller who needs no more than that."""
+        if paths and is_remote(paths[0]) and not _is_s3(paths[0]):
+            streams = (self.hdfs.open(*paths[at : at + FILES_A_CALL]) for at in range(0, len(paths), FILES_A_CALL))
+            yield from _entered(streams)
+        else:
+            yield from _entered(map(self.open, paths))
+
     def write(self, path: str, text: str) -> None:
         """Store a small file, whole or not at all."""
-        if _is_s3(path):
-            bucket, key = path.split("/", 3)[2:]
-            with _s3_errors(path):
-                self._s3.put_object(Bucket=bucket, Key=key, Body=text.encode())
-        elif is_remote(path):
-            self.hadoop("-put", "-f", "-", path, stdin=text)
+        if is_remote(path):
+            with tempfile.TemporaryFile() as source:
+                source.write(text.encode())
+                source.seek(0)
+                self._remote(path).put(source, path)
         else:
             os.makedirs(os.path.dirname(os.path.abspath(path)), exist_ok=True)
             with publish.new_file(path) as file:
                 file.write(text.encode())
 
+    def upload(self, local: str, remote: str) -> None:
+        """Copy a file or a folder from this machine."""
+        local = local.removeprefix("file://")
+        for file in self.files([local]):
+            with self.open(file.path) as source:
+                self._remote(remote).put(source, remote + file.path.removeprefix(local.rstrip("/")))
+
     def remove(self, folder: str) -> None:
         """Delete a folder and all in it, if it exists."""
-        if _is_s3(folder):
-            with _s3_errors(folder):
-                for file in self.find(folder, hidden=True) or []:
-                    bucket, key = file.path.split("/", 3)[2:]
-                    self._s3.delete_object(Bucket=bucket, Key=key)
-        elif is_remote(folder):
-            self.hadoop("-rm", "-r", "-f", "-skipTrash", literal(folder))
+        if is_remote(folder):
+            self._remote(folder).remove(folder)
         else:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def hadoop(self, *args: str, stdin: str = "") -> str:
-        """Run `hadoop fs`, and return what it prints."""
-        done = subprocess.run([*self._hadoop, "fs", *args], input=stdin, capture_output=True, text=True, check=False)
-        if done.returncode:
-            raise GraphsimError(f"hadoop fs {' '.join(args)} failed: {_complaint(done.stderr)}")
-        return done.stdout
+    def new_folder(self, path: str) -> AbstractContextManager[str]:
+        """Where a job should write, so that `path` appears whole or not at all."""
+        return self._remote(path).new_folder(path) if is_remote(path) else publish.new_folder(path)
 
-    @cached_property
-    def _hadoop(self) -> Sequence[str]:
-        homes = [os.environ[name] for name in ("HADOOP_HOME", "HADOOP_PREFIX") if name in os.environ]
-        path = os.pathsep.join([*(f"{home}/bin" for home in homes), os.environ.get("PATH", "")])
-        command = self._hadoop_bin() if self._hadoop_bin else [shutil.which("hadoop", path=path) or "hadoop"]
-        if not shutil.which(command[0]):
-            raise GraphsimError(f"cannot find the command {command[0]}; set HADOOP_HOME or --hadoop-bin")
-        return command
-
-    def _find_hadoop(self, path: str) -> list[File] | None:
-        try:
-            listing = self.hadoop("-ls", "-R", path)
-        except GraphsimError as error:
-            if "No such file" in str(error):
-                return None
-            raise
-        root = "/".join(path.split("/")[:3])
-        entries = re.findall(r"^-\S+\s+\S+.*?\s(\d+) \d{4}-\d\d-\d\d \d\d:\d\d (.*)$", listing, re.MULTILINE)
-        return [File(name if is_remote(name) else root + name, int(size)) for size, name in entries]
-
-    @contextmanager
-    def _cat(self, path: str) -> Iterator[IO[bytes]]:
-        with tempfile.TemporaryFile("w+") as errors:
-            command = [*self._hadoop, "fs", "-cat", literal(path)]
-            with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors) as process:
-                assert process.stdout
-                try:
-                    yield process.stdout
-                    failed = not process.stdout.read(1) and process.wait()
-                finally:
-                    process.kill()  # the caller may have wanted only the head
-            if failed:
-                errors.seek(0)
-                raise InputError(f"{path} cannot be read: {_complaint(errors.read())}")
-
-    @cached_property
-    def _s3(self) -> Any:
-        if self._s3_client:
-            return self._s3_client()
-        try:
-            import boto3
-        except ImportError:
-            raise GraphsimError("s3:// needs boto3; install it, or graphsim's emr extra") from None
-        return boto3.client("s3")
-
-    def _find_s3(self, path: str) -> list[File] | None:
-        scheme, _, bucket, pattern = (path.rstrip("/") + "/").split("/", 3)
-        parts = pattern.split("/")[:-1]
-        with _s3_errors(path):
-            pages = self._s3.get_paginator("list_objects_v2")
-            listing = pages.paginate(Bucket=bucket, Prefix=_fixed_folder(pattern).rstrip("/"))
-            objects = [(item["Key"], item["Size"]) for page in listing for item in page.get("Contents", [])]
-        matches = [
-            File(f"{scheme}//{bucket}/{key}", size)
-            for key, size in objects
-            if key.count("/") >= len(parts) - 1 and all(map(fnmatchcase, key.split("/"), parts))
-        ]
-        return [file for file in matches if not file.path.endswith(("/", "_$folder$"))] if matches else None
+    def _remote(self, path: str) -> Hdfs | S3:
+        return self._s3 if _is_s3(path) else self.hdfs
 
 
-def literal(path: str) -> str:
-    """Hadoop takes every path for a pattern."""
-    return re.sub(r"([*?[\]{}\\])", r"\\\1", path)
+def _entered(streams: Iterable[AbstractContextManager[IO[bytes]]]) -> Iterator[IO[bytes]]:
+    for stream in streams:
+        with stream as file:
+            yield file
 
 
 def _find_local(path: str, hidden: bool) -> list[File] | None:
@@ -209,19 +158,3 @@ def _find_local(path: str, hidden: bool) -> list[File] | None:
             folders[:] = sorted(name for name in folders if hidden or not is_hidden(name))
             paths += [os.path.join(folder, name) for name in sorted(names) if hidden or not is_hidden(name)]
     return [File(each, os.path.getsize(each)) for each in paths]
-
-
-def _complaint(stderr: str) -> str:
-    """The gist of what Hadoop printed, without its warnings and stack."""
-    lines = [line for line in stderr.splitlines() if line.strip() and not re.search(r"WARN|INFO|^\s+at ", line)]
-    return " ".join(lines[:2]) or "no message"
-
-
-@contextmanager
-def _s3_errors(path: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if not type(error).__module__.startswith("botocore"):
-            raise
-        raise InputError(f"{path}: {error}") from None
