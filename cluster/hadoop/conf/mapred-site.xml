@@ -10,7 +10,7 @@
   <property><name>mapreduce.jobhistory.address</name><value></value></property>
 
   <!-- The class archive needs Hadoop's jars first on the classpath, but YARN puts the job's folder there. -->
-  <property><name>mapreduce.application.classpath</name><value>$HADOOP_CONF_DIR</value></property>
+  <property><name>mapreduce.application.classpath</name><value>$HADOOP_CONF_DIR,$HADOOP_HOME/lib/*</value></property>
   <property>
     <name>container.java.opts</name>
     <value>@$HADOOP_CONF_DIR/java.options -cp $HADOOP_HOME/lib/*:$CLASSPATH</value>

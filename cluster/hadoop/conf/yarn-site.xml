@@ -10,6 +10,7 @@
   <property><name>yarn.nodemanager.local-dirs</name><value>${hadoop.tmp.dir}/node${node}</value></property>
   <property><name>yarn.nodemanager.log-dirs</name><value>${hadoop.home.dir}/logs/userlogs</value></property>
   <property><name>yarn.nodemanager.aux-services</name><value>mapreduce_shuffle</value></property>
+  <property><name>yarn.nodemanager.user-home-dir</name><value>${hadoop.home.dir}/home</value></property>
 
   <property><name>yarn.nodemanager.resource.memory-mb</name><value>6144</value></property>
   <property><name>yarn.scheduler.minimum-allocation-mb</name><value>256</value></property>

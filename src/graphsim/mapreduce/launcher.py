@@ -1,23 +1,49 @@
 """The script that every task runs. `shipping` copies it and fills in the job.
 
-It needs only the standard library, so it can also report that the task's Python lacks numpy.
+It needs only the standard library of any Python 3, so it can also report that the task's Python is unfit.
 """
 
 import json
+import logging
 import os
+import platform
+import subprocess
 import sys
 import threading
 import traceback
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 JOB_MODULE = JOB_CLASS = ""
 PACKAGE = "graphsim.zip"
 FAILURE = "graphsim task failed: "
 LIFELINE = "GRAPHSIM_LIFELINE"
+REPORTS = "GRAPHSIM_REPORTS"
+OLDEST_PYTHON = (3, 11)
+
+
+class UnfitPython(Exception):
+    pass
+
+
+def check_python() -> None:
+    python = f"the tasks' Python ({sys.executable} on {platform.node()})"
+    if sys.version_info < OLDEST_PYTHON:
+        raise UnfitPython(f"{python} is {platform.python_version()}; name one of 3.11 or later with --python-bin")
+    needed = {name: name for name in ("mrjob", "numba", "numpy", "pyarrow", "setuptools")} | {"pipes": "standard-pipes"}
+    if sys.version_info < (3, 12):
+        del needed["setuptools"]
+    missing = [package for module, package in needed.items() if not find_spec(module)]
+    if missing:
+        raise UnfitPython(
+            f"{python} lacks {', '.join(missing)}; install them there, name another with --python-bin, "
+            "or send them along (see docs/cluster.md)"
+        )
 
 
 def job_class() -> Any:
+    check_python()
     if os.path.exists(PACKAGE):  # ahead of any installed copy, which may be another version
         sys.path.insert(0, os.path.abspath(PACKAGE))
     return getattr(import_module(JOB_MODULE), JOB_CLASS)
@@ -46,12 +72,26 @@ def report(error: Exception) -> None:
     kind = type(error).__name__
     ours = console and isinstance(error, (console.GraphsimError, OSError))
     failure = {"kind": kind, "message": console.explain(error) if console and ours else str(error)}
-    traceback.print_exc()
-    print(FAILURE + json.dumps(failure), file=sys.stderr, flush=True)
+    text = traceback.format_exc() + FAILURE + json.dumps(failure)
+    print(text, file=sys.stderr, flush=True)
+    if REPORTS in os.environ:
+        store(text, f"{os.environ[REPORTS]}/{os.environ.get('mapreduce_task_attempt_id')}")  # noqa: SIM112
+
+
+def store(text: str, path: str) -> None:
+    """Hadoop tells the driver nothing of a task's stderr. But a container has all that `hadoop fs` needs."""
+    java = os.path.join(os.environ["JAVA_HOME"], "bin", "java") if "JAVA_HOME" in os.environ else "java"
+    command = [java, "-Xmx128m", "-XX:TieredStopAtLevel=1", "org.apache.hadoop.fs.FsShell", "-put", "-", path]
+    try:
+        subprocess.run(command, input=text.encode(errors="replace"), stdout=sys.stderr, timeout=60, check=False)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        print(f"this report could not be stored: {error}", file=sys.stderr)
 
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="%(name)s: %(message)s")
+    logging.getLogger("graphsim").setLevel(logging.INFO)
     end_with_driver()
     try:
         job_class()().execute()

@@ -10,7 +10,7 @@ DEFAULT_TASK_MEMORY = 2048  # MB, as all sizes here
 JVM_HEAP = 400  # Hadoop's side of a task only sorts and pipes
 JVM_MEMORY = 550
 HEADROOM = 1.5  # a tile has more names for its edges than the whole graph, and hashing is not perfectly even
-SMALL_GRAPH = 200_000  # edges; below this, starting more tasks costs more than it saves
+EDGES_A_TASK = 300_000  # with fewer, starting another task costs more than it saves
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,14 @@ def choose_layout(
     budget = task_memory or DEFAULT_TASK_MEMORY
     whole = HEADROOM * (memory_for(edges, weighted=weighted) - BASE_MEMORY) / 2**20
     overhead = JVM_MEMORY + BASE_MEMORY / 2**20
+    tasks = reducers or min(parallel_tasks, math.ceil(edges / EDGES_A_TASK))
     if partitions is None:
         room = max(budget - overhead, budget / 4)
         for_memory = 1 if whole <= room else math.ceil(2 * whole / room)  # a tile holds 2 / G of the edges
-        tasks = reducers or (parallel_tasks if edges >= SMALL_GRAPH else 1)
         partitions = max(for_memory, math.ceil(math.sqrt(2 * tasks)) if tasks > 1 else 1)
         partitions += partitions % 2 if partitions > 1 else 0  # then G reducers get equal shares of the tiles
-    reducers = reducers or min(partitions, tile_slots(partitions))
+    slots = tile_slots(partitions)
+    reducers = reducers or math.ceil(slots / max(slots // max(partitions, tasks), 1))  # as many tiles for each
     need = overhead + whole * min(1, 2 / partitions)
     owners = reducers * math.ceil(partitions / reducers)
     return Layout(partitions, owners, reducers, task_memory or max(1024, 512 * math.ceil(need / 512)), threads)

@@ -18,13 +18,14 @@ from graphsim.formats.dialect import Dialect, ReadOptions
 from graphsim.formats.reader import Reader
 from graphsim.formats.rows import Chunk, Rows, spans_lines
 from graphsim.formats.source import Source, Text, count_lines, detect
-from graphsim.formats.storage import is_remote
+from graphsim.formats.storage import is_hidden, is_remote
 from graphsim.mapreduce.blocks import BlockProtocol
 
 log = logging.getLogger(__name__)
 
 SAMPLED_FILES = 4  # each costs a JVM
 LINES_A_CHUNK = 1 << 16
+CODECS = (".gz", ".bz2", ".zst", ".deflate", ".lz4", ".lzo", ".snappy")  # Hadoop goes by the name alone
 
 
 def stage(values: Iterable[Any], path: str) -> list[str]:
@@ -46,8 +47,10 @@ def direct_dialect(reader: Reader, knows_splits: bool) -> Dialect | None:
     if not files or not all(is_remote(file.path) for file in reader.files):
         return None
     dialects, obstacle = set(), None
-    if len({file.path.endswith(".gz") for file in files}) > 1:
+    if len({_codec(file.path) for file in files}) > 1:
         obstacle = "only some files are compressed"
+    if any("," in file.path or is_hidden(os.path.basename(file.path)) for file in files):
+        obstacle = "Hadoop cannot be given a name that has a comma, or starts with _ or a dot"
     for file in files[:: -(-len(files) // SAMPLED_FILES)]:
         with reader.storage.open(file.path) as stored:
             source = Source(file.path, stored, reader.options)
@@ -62,11 +65,15 @@ def direct_dialect(reader: Reader, knows_splits: bool) -> Dialect | None:
     return max(dialects, key=lambda dialect: (dialect.skip_lines, dialect.width, repr(dialect)))
 
 
+def _codec(path: str) -> str | None:
+    return next((suffix for suffix in CODECS if path.endswith(suffix)), None)
+
+
 def _obstacle(source: Source, knows_splits: bool) -> str | None:
     dialect = source.dialect
     if dialect.format not in ("edges", "adjacency", "scores"):
         return f"a {dialect.format} file cannot be split by lines"
-    if source.content.compression != ("gzip" if source.path.endswith(".gz") else None):
+    if (source.content.compression, _codec(source.path)) not in (("gzip", ".gz"), (None, None)):
         return "tasks can check only gzip files, and only if they are named .gz"
     if source.encoding != "utf-8":
         return f"it is in {source.encoding}"

@@ -1,6 +1,8 @@
 """What graphsim adds to every mrjob runner."""
 
+import logging
 import os
+import posixpath
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -9,7 +11,7 @@ from typing import Any, ClassVar
 
 from mrjob.runner import MRJobRunner
 
-from graphsim.errors import UsageError
+from graphsim.errors import GraphsimError, UsageError, warn
 from graphsim.formats import publish
 from graphsim.formats.storage import File, Storage, is_remote, literal
 from graphsim.formats.streams import BLOCK
@@ -18,17 +20,24 @@ from graphsim.mapreduce.job import COUNTER_GROUP, Job
 from graphsim.mapreduce.lines import read_batches
 from graphsim.mapreduce.sizing import Layout, choose_layout
 
+log = logging.getLogger(__name__)
+
+MOST_PATHS = 20  # on a command line; EMR allows a step 10,240 characters
+
 
 class Driver(MRJobRunner):
     """`run` checks the output, has the job prepare its input, ships it, runs its steps and publishes the result."""
 
-    READS_REMOTE: ClassVar[bool] = False  # can tasks read hdfs:// or s3:// themselves?
+    READS_REMOTE = False  # can tasks read hdfs:// or s3:// themselves?
     KNOWS_SPLITS: ClassVar[bool] = True  # is a mapper told its file and offset?
+    counted = True  # do the tasks' counters come back?
     _output_dir: str
 
-    def __init__(self, job: Job, **kwargs: Any) -> None:
+    def __init__(self, job: Job, root: Any = None, **kwargs: Any) -> None:
+        self.root = root or self  # the driver of the whole run, if this one runs a part of it
         self.job, self._kwargs = job, kwargs
         self._published = kwargs["output_dir"]
+        self._started = False  # may there be files in the temporary folder?
         super().__init__(
             **{**kwargs, "mr_job_script": None, "steps": None, "label": kwargs["label"] or f"graphsim-{job.NAME}"}
         )
@@ -49,14 +58,35 @@ class Driver(MRJobRunner):
 
     def shared(self, name: str) -> str:
         """A path that tasks can read and write, which is removed after the run."""
-        return self.scratch(name)
+        return posixpath.join(self.temporary_folder(), name)
+
+    def temporary_folder(self) -> str:
+        return self.scratch("")
+
+    def remove_temporary_folder(self) -> None:
+        try:
+            if self._started:
+                self.storage.remove(self.temporary_folder())
+        except GraphsimError as error:
+            warn(f"temporary files may be left: {error}")
+
+    def check_set_up(self) -> dict[str, str]:
+        """Fail if the runner lacks something on this machine. Otherwise, say what it will use."""
+        return {}
+
+    def direct_inputs(self) -> list[str]:
+        """The files that tasks read as they are."""
+        return [file.path for file in self.job.inputs] if self.job.settings.dialect else []
 
     def direct_paths(self) -> list[str]:
-        """The input as an engine should be given it: file by file, or if there are many, folder by folder."""
+        """The input as an engine should be given it: file by file, or if there are many, as the user named it."""
         paths = [file.path for file in self.job.inputs]
-        folders = sorted({os.path.dirname(path) for path in paths})
-        if len(paths) > 20 and len(folders) <= 20 and self.storage.files(folders) == self.job.inputs:
-            paths = folders
+        if len(paths) <= MOST_PATHS:
+            return [literal(path) for path in paths]
+        # Folders and patterns will do if they name no file twice, and none that Hadoop would hide.
+        given = self.job.options.args
+        if len(given) <= MOST_PATHS and sum(len(self.storage.files([each])) for each in given) == len(paths):
+            return given
         return [literal(path) for path in paths]
 
     def size_of(self, paths: list[str]) -> int:
@@ -64,7 +94,7 @@ class Driver(MRJobRunner):
 
     def capacity(self) -> tuple[int, int]:
         """How many tasks are worth running at once, and the threads that each should use."""
-        return 8, 1
+        return 32, 1
 
     def layout(self, edges: int, weighted: bool = False) -> Layout:
         """Size the run for so many directed edges. The user's options and jobconf come first."""
@@ -85,8 +115,10 @@ class Driver(MRJobRunner):
         )
 
     def run(self) -> None:
+        self.check_set_up()
         for folder in filter(None, [self._published and self._output_dir, self._step_output_dir]):
             self.check_unused(folder)
+        self._started = True
         self._input_paths = self.job.prepare(self)
         self._ship()
         final = self._output_dir
@@ -94,6 +126,8 @@ class Driver(MRJobRunner):
             self.run_steps()
             self.job.finish(self)
         self._output_dir = final or self._output_dir
+        if self._published and self._published.rstrip("/") != final.rstrip("/"):
+            log.info("the results are in %s", final)
         if self.job.options.output_file:
             self.deliver()
 
@@ -102,10 +136,12 @@ class Driver(MRJobRunner):
 
         This is how a job iterates: it changes its settings, runs, and reads what came out.
         """
-        with type(self)(self.job, **self._kwargs | {"output_dir": output, "step_output_dir": None}) as part:
-            part._input_paths = inputs
+        with type(self)(self.job, self.root, **self._kwargs | {"output_dir": output, "step_output_dir": None}) as part:
+            part._input_paths, part._started = inputs, True
             part._ship()
-            with part.new_folder(output) as part._output_dir:
+            # Renaming on HDFS takes seconds, and nobody else looks into the run's own folder.
+            private = is_remote(output) and output.startswith(self.root.temporary_folder())
+            with nullcontext(output) if private else part.new_folder(part._output_dir) as part._output_dir:
                 part.run_steps()
 
     def run_steps(self) -> None:
@@ -119,12 +155,12 @@ class Driver(MRJobRunner):
             publish.check_folder(folder)
         elif not self.READS_REMOTE:
             raise UsageError(f"-r {self.alias} writes on this machine, not to {folder}")
-        elif self.storage.find(folder, hidden=True):
+        elif self.storage.find(literal(folder), hidden=True):
             raise publish.used_folder(folder)
 
     def new_folder(self, folder: str) -> AbstractContextManager[str]:
         """Where the last step writes, so that `folder` appears whole or not at all."""
-        return publish.new_folder(folder)
+        return self.storage.new_folder(folder)
 
     def _ship(self) -> None:
         settings, self._script_path = self.scratch("settings.txt"), self.scratch("graphsim_task.py")
@@ -151,9 +187,11 @@ class Driver(MRJobRunner):
         return self.storage.find(literal(self._output_dir) if is_remote(self._output_dir) else self._output_dir) or []
 
     def output_lines(self) -> Iterator[bytes]:
-        for part in self.parts():
-            with self.storage.open(part.path) as file:
-                yield from getattr(file, "iter_lines", file.__iter__)()
+        for file in self.storage.open_each([part.path for part in self.parts() if part.size]):
+            yield from file
+
+    def cat_output(self) -> Iterator[bytes]:
+        return self.output_lines()
 
     def deliver(self) -> None:
         """Copy the parts, in order, to standard output or --output-file."""
@@ -167,7 +205,12 @@ class Driver(MRJobRunner):
         if len(parts) == 1 and not self._published and destination.adopt(parts[0].path):
             return
         with replace(destination, folder=None).open_text() as out:
-            for done, part in enumerate(parts):
-                self.job.progress("collecting", done, len(parts))
-                with self.storage.open(part.path) as file:
-                    out.writelines(self.job.workers.map(destination.pack, iter(partial(file.read, 4 * BLOCK), b"")))
+            out.writelines(self.job.workers.map(destination.pack, self._blocks_of(parts)))
+
+    def _blocks_of(self, parts: list[File]) -> Iterator[bytes]:
+        done, total = 0, sum(part.size for part in parts)
+        for file in self.storage.open_each([part.path for part in parts]):
+            for block in iter(partial(file.read, 4 * BLOCK), b""):
+                done += len(block)
+                self.job.progress("collecting", done, total)
+                yield block

@@ -56,9 +56,9 @@ class LocalDriver(SimulatedDriver, LocalMRJobRunner):
         if status:
             log = Path(stderr.name).read_text(errors="replace")
             last = "".join(log.splitlines()[-1:]) or "it may have run out of memory; raise --partitions"
-            error = task_error(log) or GraphsimError(f"{task} ended with status {status}: {last}")
-            error.add_note(log)  # shown with -v
-            raise error
+            unexplained = GraphsimError(f"{task} ended with status {status}: {last}")
+            unexplained.add_note(log)  # shown with -v
+            raise task_error(log) or unexplained
 
     def _sort_bin(self) -> list[str]:
         return self._opts["sort_bin"] or [*super()._sort_bin(), "-S", "128M"]  # or it takes most of the memory

@@ -1,0 +1,1 @@
+"""Tests on real Hadoop and Spark, run by `make test-cluster`."""

@@ -1,0 +1,104 @@
+"""The one-machine Hadoop, for tests marked `cluster`.
+
+def test_something(hadoop):
+    graph = hadoop.put("graph.txt", "a b\\n")
+    cli("jaccard", graph, *hadoop.args, "-o", hadoop.path("out"))
+    assert hadoop.cat("out") == [...]
+"""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import uuid
+import venv
+from pathlib import Path
+
+import pytest
+from support import ROOT
+
+from graphsim.kernels import cache
+
+HOME = ROOT.resolve() / ".hadoop"
+COMMAND = HOME / "bin" / "hadoop"
+
+
+class Hadoop:
+    """A fresh folder on HDFS, and `args` that run a job on YARN."""
+
+    home = HOME
+
+    def __init__(self, python):
+        self.folder = f"hdfs:///tests/{uuid.uuid4().hex[:8]}"
+        self.args = ["-r", "hadoop", "--python-bin", python, "--hadoop-tmp-dir", self.path("tmp")]
+        self.args += ["--cmdenv", f"GRAPHSIM_KERNEL_CACHE={cache.folder()}"]  # already compiled
+
+    def __call__(self, *args, stdin=b""):
+        """Run the `hadoop` command, and return what it prints."""
+        done = subprocess.run([COMMAND, *map(str, args)], input=stdin, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+        return done.stdout.decode()
+
+    def path(self, name):
+        return f"{self.folder}/{name}"
+
+    def put(self, name, content):
+        """Store text, bytes, or the file at a `Path`. Returns its URI."""
+        content = content.read_bytes() if isinstance(content, Path) else content
+        self("fs", "-put", "-", self.path(name), stdin=content.encode() if isinstance(content, str) else content)
+        return self.path(name)
+
+    def cat(self, name):
+        """The lines in a folder's parts."""
+        return self("fs", "-cat", self.path(f"{name}/part-*")).split("\n")[:-1]
+
+    def files(self):
+        """The size of each file in the folder, by its name there."""
+        rows = [line.split(None, 7) for line in self("fs", "-ls", "-R", self.folder).splitlines()]
+        return {row[7].removeprefix(self.path("")): int(row[4]) for row in rows if row[0].startswith("-")}
+
+
+@pytest.fixture(scope="session")
+def bare_python(tmp_path_factory):
+    """A Python with nothing but its standard library."""
+    folder = tmp_path_factory.mktemp("bare")
+    venv.create(folder, symlinks=True)
+    return str(folder / "bin" / "python")
+
+
+@pytest.fixture(scope="session")
+def task_python(tmp_path_factory):
+    """A Python with graphsim's dependencies but without graphsim, which must therefore travel with the job."""
+    folder = tmp_path_factory.mktemp("tasks")
+    venv.create(folder, symlinks=True)
+    (packages,) = folder.glob("lib/*/site-packages")
+    for entry in Path(sysconfig.get_path("purelib")).iterdir():
+        if "graphsim" not in entry.name:
+            (packages / entry.name).symlink_to(entry)
+    python = str(folder / "bin" / "python")
+    assert subprocess.run([python, "-I", "-c", "import graphsim"], capture_output=True).returncode
+    return python
+
+
+@pytest.fixture(scope="session")
+def _cluster():
+    """Starts the cluster unless it is up, and then also stops it."""
+    if sys.platform != "linux":
+        pytest.skip("the one-machine Hadoop needs Linux")
+    control = ROOT / "cluster" / "hadoop" / "cluster"
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    was_up = COMMAND.exists() and not subprocess.run([COMMAND, "version"], capture_output=True).returncode
+    try:
+        if not was_up:
+            subprocess.run([control, "up"], env=env, check=True)
+        yield
+        subprocess.run([COMMAND, "fs", "-rm", "-r", "-f", "/tests"], capture_output=True)
+    finally:
+        if not was_up:
+            subprocess.run([control, "down"], check=True)
+
+
+@pytest.fixture
+def hadoop(_cluster, task_python, monkeypatch):
+    monkeypatch.setenv("HADOOP_HOME", str(HOME))
+    return Hadoop(task_python)
