@@ -17,6 +17,10 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Starts the one-machine Hadoop unless it is up, and then stops it too. ONLY= picks tests by name.
+test-cluster: .venv/has-dev .venv/has-spark
+	$(BIN)/pytest -m cluster tests/cluster --durations 10 $(if $(ONLY),-k "$(ONLY)")
+
 cluster-up:
 	cluster/hadoop/cluster up
 
