@@ -113,3 +113,10 @@ def cases(draw):
         "max_degree": draw(maybe(st.integers(1, 8))),
         "distance": normalized and draw(st.booleans()),
     }
+
+
+def arcs_of(graph):
+    """{(source, target): weight}, with both directions of an undirected edge."""
+    names, matrix = graph.names.tolist(), graph.adjacency
+    weights = matrix.weights.tolist() or [1] * len(matrix.columns)
+    return {(names[u], names[v]): w for u, v, w in zip(matrix.rows(), matrix.columns, weights, strict=True)}

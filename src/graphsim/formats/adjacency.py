@@ -22,7 +22,19 @@ _REMEDY = "Say which with --format edges or --format adjacency"
 
 def resembles(sample: Sample) -> bool:
     """Raises where the file reads as an edge list just as well, and the graphs would differ."""
-    return _has_comma_lists(sample) or _has_ragged_rows(sample)
+    return bool(_before_integer_lists(sample)) or _has_comma_lists(sample) or _has_ragged_rows(sample)
+
+
+def _before_integer_lists(sample: Sample) -> str | None:
+    """What follows the node in lines as spreadsheets save them, such as `0;1,2` or `0,"1,2"`."""
+    for delimiter in filter(sample.holds, "\t;|," if sample.holds(",") else ""):
+        rows = _below_header(sample.rows(delimiter))
+        if any("," in listed for listed in column(rows, 1)) and all(
+            len(row.fields) <= 2 and is_integer(row.fields[0]) and re.fullmatch("[0-9, ]*", "".join(row.fields[1:]))
+            for row in rows
+        ):
+            return delimiter
+    return None
 
 
 def _has_comma_lists(sample: Sample) -> bool:
@@ -75,8 +87,8 @@ def _has_ragged_rows(sample: Sample) -> bool:
         if len(set(further)) > 2 and len(widths) == 1:
             warn(f"{sample.chunk.place(line)}: read as an edge list, but {_EITHER}. {_REMEDY}.")
         return False
-    if len(rows) < len(everything) and len(everything[0].fields) >= max(widths):
-        return False  # the header names every column
+    if len(rows) < len(everything) and (delimiters != BLANKS or len(everything[0].fields) >= max(widths)):
+        return False  # a table with a header
     uneven = len(widths) > 2 or min(widths.values()) >= len(rows) / 5
     if delimiters in (BLANKS, "\t") and uneven and (max(widths) > 3 or (not integers and set(further) <= set(nodes))):
         return True
@@ -103,6 +115,8 @@ def settle(sample: Sample) -> Dialect:
     )
     numbers = all(is_integer(field) for row in _below_header(sample.rows(BLANKS + ",")) for field in row.fields)
     delimiters = (options.delimiters or ("\t" if spaced_names and not numbers else BLANKS)) + ","
+    if not options.delimiters and (before := _before_integer_lists(sample)):
+        delimiters, numbers = f'{BLANKS},"{before.strip(BLANKS + ",")}', True
     has_header = options.header or len(_below_header(sample.rows(delimiters))) < len(sample.rows(delimiters))
     top = find_header(sample, delimiters) if has_header else None
     return Dialect(

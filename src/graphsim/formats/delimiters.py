@@ -1,9 +1,8 @@
 """Which character separates a table's fields?"""
 
-import re
-
 from graphsim.formats.dialect import BLANKS
-from graphsim.formats.numbers import is_number
+from graphsim.formats.header import is_plain_header
+from graphsim.formats.numbers import is_integer, is_number
 from graphsim.formats.sample import Row, Sample, column, usual_width
 
 # Of two that both split every row, the later is the likelier to be part of a name or a number.
@@ -13,9 +12,12 @@ CANDIDATES = "\t;|,"
 def find_delimiters(sample: Sample) -> str:
     if sample.options.delimiters:
         return sample.options.delimiters
-    shares = {each: _share(sample.rows(each)) for each in CANDIDATES if sample.holds(each)}
+    split = sample.rows if sample.rows(BLANKS) else sample.all_rows  # all may be hashtags
+    shares = {each: _share(split(each)) for each in CANDIDATES if sample.holds_unquoted(each)}
     fitting = [each for each, share in shares.items() if share >= 0.5 and share >= 0.8 * max(shares.values())]
     fitting.sort(key=lambda each: -shares[each])
+    if fitting and not sample.rows(BLANKS):
+        return fitting[0]
     if not fitting or _blanks_fit_better(sample, fitting[0]):
         return BLANKS
     for rival in fitting[1:]:
@@ -46,21 +48,42 @@ def _starts_with_numbers(rows: list[Row], decimal_comma: bool = True) -> bool:
 
 def _blanks_fit_better(sample: Sample, delimiter: str) -> bool:
     words, rows = sample.rows(BLANKS), sample.rows(delimiter)
-    if delimiter != "\t":  # `a b 0,5` or `1 2 {'x': 1, 'y': 2}`: the delimiter is only in what follows the names
-        if any(delimiter in field for row in words for field in row.fields[:2]):
-            return False
-        rest = column(words, 2)
-        return _starts_with_numbers(words) or all(is_number(field) or field[0] in "{#" for field in rest[1:] or rest)
+    if delimiter == "\t":
+        return _tabs_mix_with_spaces(sample, rows, words)
+    # In `a b 0,5` or `1 2 {'x': 1, 'y': 2}`, the delimiter is only in what follows the names.
+    if any(delimiter in field for row in words for field in row.fields[:2]):
+        return False
+    rest = column(words, 2)
+    return _starts_with_numbers(words) or all(is_number(field) or field[0] in "{#" for field in rest[1:] or rest)
 
-    width = usual_width(words)
-    if any(" " in field for field in column(rows[1:] or rows, 0) + column(rows[1:] or rows, 1)):
-        return all(is_number(field) for row in words[1:] or words for field in row.fields)  # `1 2<tab>0.5`
+
+def _tabs_mix_with_spaces(sample: Sample, rows: list[Row], words: list[Row]) -> bool:
+    """Do spaces separate fields too, or belong to names?"""
+    width, tabbed = usual_width(words), [row for row in rows if len(row.fields) > 1]
+    body = [row for row in tabbed[1:] or tabbed if any(row.fields[:2])]
+    remedy = "Use --delimiter space if spaces separate fields too, or --delimiter tab if names hold them"
+    if any(" " in name for name in column(body, 0) + column(body, 1)):
+        if all(is_number(field) for row in words[1:] or words for field in row.fields):
+            return True  # `1 2<tab>0.5`
+        seconds = column(body, 1)
+        if _is_regular(words) and width == 3 and all(map(is_number, seconds)) and not all(map(is_integer, seconds)):
+            raise sample.error(body[0].line, "this may be two names and a weight, or one name and a number", remedy)
+        return False
     if any("" in row.fields for row in rows):  # columns aligned with several tabs, or empty cells?
         return _is_regular(words) and not (_is_regular(rows) and any("" not in row.fields for row in rows))
-    if any(len(row.fields) == 1 and len(re.split(" +", row.fields[0])) == width for row in rows):
-        return True
+    spaced = [row for row in rows if len(row.fields) == 1 and len(row.fields[0].split()) == width]
+    if spaced and spaced[-1].line < tabbed[0].line and not is_plain_header(tabbed[0].fields):
+        first = spaced[0].fields[0].split()
+        if not (
+            is_plain_header(first) or _starts_with_numbers(words) or set(first) & {*column(body, 0), *column(body, 1)}
+        ):
+            raise sample.error(
+                spaced[0].line,
+                "this may be a title or an edge",
+                "If an edge, use --delimiter space; if a title, start it with #",
+            )
     # With numbers for names nothing is lost by allowing spaces, which may yet come.
-    return width == usual_width(rows) == 2 and _starts_with_numbers(rows)
+    return bool(spaced) or (width == usual_width(rows) == 2 and _starts_with_numbers(rows))
 
 
 def _settle_between(sample: Sample, first: str, second: str) -> str:

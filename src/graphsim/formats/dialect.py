@@ -29,7 +29,7 @@ class ReadOptions:
     def __post_init__(self) -> None:
         check_choice("--format", self.format, FORMATS)
         check_choice("--on-bad-line", self.on_bad_line, ON_BAD_LINE)
-        if self.delimiter is not None and not re.fullmatch(r"[\t !#-/:-@\[-`{-~\x01-\x08\x1f]+", self.delimiters):
+        if self.delimiter is not None and not re.fullmatch(r"[\t -/:-@\[-`{-~\x01-\x08\x1f]+", self.delimiters):
             raise UsageError(f"--delimiter takes ASCII punctuation or one of {', '.join(DELIMITER_NAMES)}")
         if self.comment is not None and not re.fullmatch("[!#-~]*", self.comment):
             raise UsageError("--comment takes the ASCII characters that start a comment, or none")
@@ -60,7 +60,7 @@ class Dialect:
     """All that a task needs to parse any part of one file, once that is in UTF-8."""
 
     format: str
-    delimiters: str = BLANKS  # any of these ends a field; with a space among them, runs count as one
+    delimiters: str = BLANKS  # any of these ends a field; with a space among them, blanks and quotes come in runs
     comments: str = ""
     quoted: bool = True
     skip_lines: int = 0  # the header and what stands above it

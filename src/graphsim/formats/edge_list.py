@@ -1,5 +1,6 @@
 """Edge lists: `source target [weight] [more columns]`."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from graphsim.edges import NamedEdges
 from graphsim.formats.delimiters import find_delimiters
 from graphsim.formats.dialect import Dialect
-from graphsim.formats.header import find_header, pick_columns
+from graphsim.formats.header import WEIGHT, find_header, pick_columns, words
 from graphsim.formats.numbers import decimal_marks, is_number, parse_numbers
 from graphsim.formats.rows import Rows
 from graphsim.formats.sample import Row, Sample, all_differ, column, usual_width
@@ -27,11 +28,15 @@ def settle(sample: Sample) -> Dialect:
     body = [row for row in sample.rows(delimiters) if not top or (row.line > top.line and row.fields != top.fields)]
     header = _aligned(top.fields, body) if top else []
     width = max(usual_width(body), len(header) if " " not in delimiters else 0)
+    if any(len(row.fields) == len(header) for row in body):
+        width = len(header)
     widest = max((len(row.fields) for row in body), default=1 << 30)
     source, target, weight = pick_columns(sample.chunk.path, header, max(widest, len(header)), options.columns)
     if top and not options.columns and source == 0 and _starts_with_row_ids(header, body):
         raise sample.error(top.line, "the first column may number the rows", "Name the nodes' columns with --columns")
 
+    if header and weight is not None and not options.columns and not _holds_weights(header, body, weight):
+        weight = None
     kind = next((index for index, name in enumerate(header) if name.lower() == "type"), None)
     kinds = set(column(body, kind)) if kind is not None else set()
     names = column(body, source) + column(body, target)
@@ -56,6 +61,10 @@ def _aligned(header: list[str], body: list[Row]) -> list[str]:
     """R writes row numbers without a name above them."""
     numbered = column(body, 0) == [str(number + 1) for number in range(len(body))]
     return ["", *header] if len(body) > 1 and numbered and usual_width(body) == len(header) + 1 else header
+
+
+def _holds_weights(header: list[str], body: list[Row], index: int) -> bool:
+    return bool(words(header[index]) & WEIGHT) or any(map(is_number, column(body, index) or ["0"]))
 
 
 def _starts_with_row_ids(header: list[str], body: list[Row]) -> bool:
@@ -125,8 +134,9 @@ def read_weights(rows: Rows) -> Array:
     weights[~absent] = parse_numbers(cells[~absent], dialect.decimal)
     rows.counts[UNWEIGHTED] += int(absent.sum())
     bad = ~valid_weights(weights)
-    marks = " or ".join(map(repr, dialect.decimal))
-    remedy = f"The decimal mark here is {marks}. Name the weights' column with --columns"
+    remedy = "If this is the wrong column, use --columns"
+    if bad.any() and re.search("[0-9][.,][0-9]{3}", cells[bad][:1].tolist("replace")[0]):
+        remedy = "Write weights with one kind of decimal mark, and without separators for thousands"
     rows.refuse(bad, "a weight must be a finite number of at least 0", remedy)
     return weights[~bad]
 

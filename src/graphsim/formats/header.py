@@ -11,6 +11,7 @@ SOURCE = {"source", "src", "from", "origin", "start", "quelle", "von"}
 TARGET = {"target", "tgt", "dst", "dest", "destination", "to", "end", "ziel", "nach"}
 WEIGHT = {"weight", "weights", "w", "rating", "score", "count", "value", "links", "strength", "gewicht"}
 NOT_WEIGHT = {"type", "id", "label", "time", "timestamp", "date", "year", "key"}
+NOT_NODE = {"weight", "rating", "time", "timestamp", "date"}
 GENERIC = {"id", "ids", "node", "nodes", "vertex", "name", "user", "host", "page", "url", "account", "edge"}
 OTHER = {
     *("item", "movie", "film", "product", "customer", "person", "author", "paper", "doc", "document", "term"),
@@ -84,7 +85,7 @@ def _is_header(sample: Sample, row: Row, body: list[Row], sure: bool) -> bool:
         return bool(body) or not any(re.search("[0-9]", name) for name in names)
     if not _heads_numbers(row, body):
         return False
-    if sure or any(words(field) & WEIGHT for field in row.fields[2:]) or names in (["u", "v"], ["i", "j"]):
+    if sure or any(words(field) & (WEIGHT | NOT_NODE) for field in row.fields) or names in (["u", "v"], ["i", "j"]):
         return True
     if len(body) < ENOUGH_ROWS:
         raise sample.error(row.line, "this may be a header or an edge", _REMEDY)
@@ -141,6 +142,9 @@ def pick_columns(
         (source, target), weight = named_ends(header) or (start, start + 1), []
         if header and {"start", "end"} & (words(header[source]) | words(header[target])) and source > start + 1:
             source, target = start, start + 1  # the start and end of a period, after the nodes
+        for name in (header[source], header[target]) if len(header) > 2 else ():
+            if words(name) & NOT_NODE:
+                raise InputError(f"{path}: column {name!r} hardly holds nodes; name the two that do with --columns")
     if weight:
         return source, target, weight[0]
 

@@ -21,7 +21,7 @@ def resembles(sample: Sample) -> bool:
         return False
     counted = _declared_hosts(sample) is not None
     rows = sample.rows(DELIMITERS)[counted:]
-    links = [re.fullmatch("[0-9]+:[0-9]+", field) is not None for row in rows for field in row.fields]
+    links = [re.fullmatch("[0-9]+:[0-9.]+", field) is not None for row in rows for field in row.fields]
     if not links or sum(links) < (0.5 if counted else 0.9) * len(links):
         return False
     if not counted and all(len(row.fields) == 2 for row in rows):

@@ -148,7 +148,7 @@ def _syntax(delimiters: str, comments: str, quoted: bool) -> tokens.Syntax:
     kinds[list(BLANKS.encode())] = tokens.SPACE
     kinds[list(delimiters.encode())] = tokens.DELIMITER
     if " " in delimiters:
-        kinds[list(BLANKS.encode())] = tokens.BLANK
+        kinds[list(BLANKS.encode()) + [tokens.QUOTE] * ('"' in delimiters)] = tokens.BLANK
     kinds[[tokens.CR, tokens.LF]] = tokens.LINE_END
     starts_comment[list(comments.encode())] = 1
     quoting = tokens.QUOTES_ACROSS_LINES if spans_lines(delimiters) else tokens.QUOTES_WITHIN_LINES

@@ -1,6 +1,8 @@
 """The head of a file, split in whichever way detection wants to try."""
 
+import re
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from graphsim.kernels import tokens
 
 MOST_ROWS = 1000
 MOST_FIELDS = 20_000
+_QUOTED = re.compile(rb'(?<![^\s,;|\xbf])"[^"]*(?:""[^"]*)*"(?![^\s,;|])')  # a whole field; \xbf ends a byte-order mark
 
 
 class Row(NamedTuple):
@@ -44,6 +47,13 @@ class Sample:
 
     def holds(self, characters: str) -> bool:
         return any(character.encode() in self.chunk.data for character in characters)
+
+    def holds_unquoted(self, character: str) -> bool:
+        return character.encode() in self._unquoted
+
+    @cached_property
+    def _unquoted(self) -> bytes:
+        return _QUOTED.sub(b"", self.chunk.data) if self.holds('"') else self.chunk.data
 
     def line(self, number: int) -> str:
         lines = self.chunk.data.splitlines()
