@@ -73,6 +73,11 @@ class Hdfs:
                 finally:
                     process.kill()  # the caller may have wanted only the head
 
+    def checksums(self, paths: list[str]) -> list[str | None]:
+        """Some other file systems behind `hadoop fs` keep none."""
+        rows = [line.rsplit("\t", 2) for line in self._run("-checksum", *map(literal, paths)).split("\n")]
+        return [f"{row[1]}:{row[2]}" if row[2] else None for row in rows if len(row) == 3]
+
     def put(self, source: IO[bytes], path: str) -> None:
         self._run("-put", "-f", "-", path, stdin=source)  # only from standard input does it make the folders too
 

@@ -48,6 +48,11 @@ class S3:
         with aws_errors(path, InputError), closing(self._client.get_object(Bucket=bucket, Key=key)["Body"]) as body:
             yield io.BufferedReader(_Body(body), 1 << 16)
 
+    def checksums(self, paths: list[str]) -> list[str | None]:
+        with aws_errors(paths[0], InputError):
+            heads = (self._client.head_object(Bucket=bucket, Key=key) for bucket, key in map(_split, paths))
+            return ["etag:" + head["ETag"].strip('"') for head in heads]
+
     def put(self, source: IO[bytes], path: str) -> None:
         with aws_errors(path):
             self._client.upload_fileobj(source, *_split(path))

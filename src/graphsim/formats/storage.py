@@ -1,6 +1,7 @@
 """Where files live: this machine, HDFS or S3. Every runner lists its input here, so all see the same files."""
 
 import glob
+import hashlib
 import os
 import re
 import shutil
@@ -8,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from itertools import groupby, islice
 from typing import IO, Any, NamedTuple
 
 from graphsim.errors import InputError
@@ -99,6 +101,17 @@ class Storage:
             yield from _entered(streams)
         else:
             yield from _entered(map(self.open, paths))
+
+    def checksums(self, paths: list[str]) -> Iterator[str]:
+        """What tells each file's content from any other. A file is read only if its store keeps no checksum."""
+        for store, group in groupby(paths, lambda path: self._remote(path) if is_remote(path) else None):
+            while some := list(islice(group, FILES_A_CALL)):
+                for path, kept in zip(some, store.checksums(some) if store else [None] * len(some), strict=True):
+                    yield kept or self._digest(path)
+
+    def _digest(self, path: str) -> str:
+        with self.open(path) as file:
+            return "sha256:" + hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
 
     def write(self, path: str, text: str) -> None:
         """Store a small file, whole or not at all."""
