@@ -15,6 +15,8 @@ from graphsim.errors import GraphsimError, GraphsimWarning, InputError, UsageErr
 
 if _TYPE_CHECKING:
     from graphsim.algorithms.histogram import histogram
+    from graphsim.algorithms.ranking.hits import hits
+    from graphsim.algorithms.ranking.pagerank import pagerank, spam_mass
     from graphsim.algorithms.recommend import recommend
     from graphsim.algorithms.similarity import iter_similarity, similarity
     from graphsim.formats.reader import read
@@ -30,10 +32,13 @@ __all__ = [
     "InputError",
     "UsageError",
     "histogram",
+    "hits",
     "iter_similarity",
+    "pagerank",
     "read",
     "recommend",
     "similarity",
+    "spam_mass",
     "to_networkx",
 ]
 
@@ -41,10 +46,10 @@ __all__ = [
 _HOMES = {
     "Graph": "graph",
     "histogram": "algorithms.histogram",
-    "hits": "algorithms.hits",
+    "hits": "algorithms.ranking.hits",
     "near_duplicates": "algorithms.near_duplicates",
-    "pagerank": "algorithms.pagerank",
-    "spam_mass": "algorithms.pagerank",
+    "pagerank": "algorithms.ranking.pagerank",
+    "spam_mass": "algorithms.ranking.pagerank",
     "tfidf": "algorithms.tfidf",
     "iter_similarity": "algorithms.similarity",
     "read": "formats.reader",
