@@ -103,7 +103,7 @@ class ProgressBar:
             self._bar = None
 
 
-def summary(formats: Iterable[str], counts: Counter[str], seconds: float) -> str:
+def summary(formats: Iterable[str], counts: Counter[str] | None, seconds: float) -> str:
     """
     >>> print(summary(["edges"], Counter({"nodes": 3, "edges": 2, "one-way parts": 1, "results": 1}), 0.25))
     format:  edges
@@ -112,6 +112,8 @@ def summary(formats: Iterable[str], counts: Counter[str], seconds: float) -> str
     results: 1 in 0.25 s
     """
     lines = [("format", each) for each in formats]
+    if counts is None:
+        return _labelled([*lines, ("done", f"in {seconds:.2f} s; this runner returned no counts")])
     shown = [name for name in GRAPH_COUNTS if counts[name] or (counts["edges"] and name in GRAPH_COUNTS[2:])]
     lines.append(("read", ", ".join(f"{counts[name]:,} {name}" for name in shown)))
     others = [name for name in counts if counts[name] and name not in (*GRAPH_COUNTS, *EVIDENCE, "results")]
@@ -119,6 +121,10 @@ def summary(formats: Iterable[str], counts: Counter[str], seconds: float) -> str
     if counts["one-way parts"] and not counts["two-way parts"]:
         lines.append(("hint", "no edge seems to have its reverse; if edges go both ways, add --undirected"))
     lines.append(("results", f"{counts['results']:,} in {seconds:.2f} s"))
+    return _labelled(lines)
+
+
+def _labelled(lines: list[tuple[str, str]]) -> str:
     return "\n".join(f"{label + ':':9}{text}" for label, text in lines if text)
 
 

@@ -13,6 +13,7 @@ from mrjob.step import MRStep
 from graphsim.algorithms.histogram import OUTSIDE, Binning, Frequencies, count_scores
 from graphsim.algorithms.sets import Sets
 from graphsim.edges import Edges
+from graphsim.errors import warn
 from graphsim.formats import plot, publish
 from graphsim.formats.dialect import ReadOptions
 from graphsim.formats.output import Columns
@@ -121,6 +122,9 @@ class MRHistogram(PairsJob):
         super().finish(driver)
         self.counts.pop(self.PAIRS, None)
         self.binning.warn_about(self.counts[OUTSIDE])
+        bounded = self.options.from_graph and self.query.definition.normalized
+        if not (self.counted or bounded or self.options.exact):
+            warn("scores outside --range are in no bin, and this runner cannot say whether there are any")
         if self.options.plot:
             names = [os.path.basename(path.rstrip("/")) for path in self.options.args if path != "-"]
             measure = self.options.measure.title() if self.options.from_graph else ""

@@ -90,7 +90,9 @@ class PairsJob(GraphJob):
 
     def finish(self, driver: "Driver | None") -> None:
         super().finish(driver)
-        if driver and self.query.nodes is not None and self.counts["nodes"]:
+        if self.query.nodes is not None and not self.counted:
+            warn("this runner cannot say whether the graph has all the nodes in --nodes")
+        elif driver and self.query.nodes is not None and self.counts["nodes"]:
             check_listed(self.query.nodes, self.counts["listed nodes"])
 
     def internal_protocol(self) -> Any:

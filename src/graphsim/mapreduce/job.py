@@ -13,7 +13,7 @@ from mrjob.job import MRJob
 from mrjob.options import _RUNNER_OPTS
 
 from graphsim import console
-from graphsim.errors import UsageError
+from graphsim.errors import UsageError, warn
 from graphsim.formats import publish
 from graphsim.formats.output import Columns, Destination
 from graphsim.formats.reader import warn_about
@@ -62,7 +62,11 @@ class Job(MRJob):
 
     def finish(self, driver: "Driver | None") -> None:
         """Runs once `counts` is complete, and before the results are published."""
-        warn_about(self.counts)
+        self.counted = driver is None or driver.counted
+        if self.counted:
+            warn_about(self.counts)
+        elif getattr(self.options, "on_bad_line", None) == "skip":
+            warn("bad lines may have been skipped; this runner cannot say how many")
 
     @property
     def columns(self) -> Columns:
@@ -87,6 +91,7 @@ class Job(MRJob):
         self.arg_parser.error = self._own.error
         super().load_args(args)
         self.counts: Counter[str] = Counter()
+        self.counted = True  # False if the tasks' counts did not come back
         self.formats: Iterable[str] = ()
         self.progress: Callable[[str, float, float], None] = (
             self._report_status if self.is_task() else Workers().progress
@@ -180,7 +185,8 @@ class Job(MRJob):
         finally:
             bar.close()
         if not self.options.quiet:
-            self.stderr.write(f"{console.summary(self.formats, self.counts, time.perf_counter() - started)}\n".encode())
+            counts = self.counts if self.counted else None
+            self.stderr.write(f"{console.summary(self.formats, counts, time.perf_counter() - started)}\n".encode())
             self.stderr.flush()
 
     def _run_here(self) -> None:
