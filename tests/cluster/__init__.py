@@ -1,1 +1,1 @@
-"""Tests on real Hadoop and Spark, run by `make test-cluster`."""
+"""Tests of the cluster runners. Those marked `cluster` need Java or a package index: see `make test-cluster`."""
