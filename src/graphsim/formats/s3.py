@@ -68,6 +68,8 @@ class S3:
     @contextmanager
     def new_folder(self, path: str) -> Iterator[str]:
         """S3 cannot rename. A job's `_SUCCESS` comes last, and what a failed job wrote is removed."""
+        if self.find(literal(path)) == []:
+            self.remove(path)  # the marker of an empty folder, to which Hadoop would refuse to write
         try:
             yield path
         except BaseException:

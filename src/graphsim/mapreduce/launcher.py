@@ -3,10 +3,12 @@
 It needs only the standard library of any Python 3, so it can also report that the task's Python is unfit.
 """
 
+import glob
 import json
 import logging
 import os
 import platform
+import site
 import subprocess
 import sys
 import threading
@@ -20,18 +22,36 @@ PACKAGE = "graphsim.zip"
 FAILURE = "graphsim task failed: "
 LIFELINE = "GRAPHSIM_LIFELINE"
 REPORTS = "GRAPHSIM_REPORTS"
+ON_SPARK = "--on-spark"
 OLDEST_PYTHON = (3, 11)
+MODULES = ("mrjob", "numba", "numpy", "pyarrow")
+PACKED = "*/graphsim-packages/python*"  # in the archive that cluster/pack builds, whatever its name
 
 
 class UnfitPython(Exception):
     pass
 
 
+def this_python() -> str:
+    return f"the tasks' Python ({sys.executable} on {platform.node()})"
+
+
+def use_packed_packages() -> None:
+    for folder in glob.glob(PACKED):
+        packed, own = folder.rpartition("python")[2], "{}.{}".format(*sys.version_info)
+        if packed != own:
+            raise UnfitPython(
+                f"{this_python()} is {own}, but the packages are for {packed}; pack them again with {own}"
+            )
+        sys.path.insert(0, os.path.abspath(folder))
+        site.addsitedir(sys.path[0])  # for the .pth file with which setuptools provides distutils
+
+
 def check_python() -> None:
-    python = f"the tasks' Python ({sys.executable} on {platform.node()})"
+    python = this_python()
     if sys.version_info < OLDEST_PYTHON:
         raise UnfitPython(f"{python} is {platform.python_version()}; name one of 3.11 or later with --python-bin")
-    needed = {name: name for name in ("mrjob", "numba", "numpy", "pyarrow", "setuptools")} | {"pipes": "standard-pipes"}
+    needed = {name: name for name in (*MODULES, "setuptools")} | {"pipes": "standard-pipes"}
     if sys.version_info < (3, 12):
         del needed["setuptools"]
     missing = [package for module, package in needed.items() if not find_spec(module)]
@@ -43,17 +63,21 @@ def check_python() -> None:
 
 
 def job_class() -> Any:
+    use_packed_packages()
     check_python()
     if os.path.exists(PACKAGE):  # ahead of any installed copy, which may be another version
         sys.path.insert(0, os.path.abspath(PACKAGE))
     return getattr(import_module(JOB_MODULE), JOB_CLASS)
 
 
-def __getattr__(name: str) -> Any:
-    """Spark imports this script and asks it for the job's class."""
-    if name != JOB_CLASS:
-        raise AttributeError(name)
-    return job_class()
+def execute() -> None:
+    job = job_class()
+    if sys.argv[1:2] == [ON_SPARK]:
+        from graphsim.mapreduce import blocks, rdds
+
+        rdds.run(job, blocks.decode(sys.argv[2].encode()))
+    else:
+        job().execute()
 
 
 def end_with_driver() -> None:
@@ -67,12 +91,19 @@ def end_with_driver() -> None:
         threading.Thread(target=wait, daemon=True).start()
 
 
-def report(error: Exception) -> None:
+def describe(error: Exception) -> str:
+    """The line that a driver looks for in a log."""
     console = sys.modules.get("graphsim.console")
     kind = type(error).__name__
     ours = console and isinstance(error, (console.GraphsimError, OSError))
     failure = {"kind": kind, "message": console.explain(error) if console and ours else str(error)}
-    text = traceback.format_exc() + FAILURE + json.dumps(failure)
+    return FAILURE + json.dumps(failure)
+
+
+def report(error: Exception) -> None:
+    # In Spark's driver the error is Java's, and holds the line of the task that failed, if any did.
+    in_java = type(error).__module__.startswith("py4j")
+    text = traceback.format_exc() + ("" if in_java else describe(error))
     print(text, file=sys.stderr, flush=True)
     if REPORTS in os.environ:
         store(text, f"{os.environ[REPORTS]}/{os.environ.get('mapreduce_task_attempt_id')}")  # noqa: SIM112
@@ -94,7 +125,7 @@ def main() -> None:
     logging.getLogger("graphsim").setLevel(logging.INFO)
     end_with_driver()
     try:
-        job_class()().execute()
+        execute()
         sys.stdout.flush()
     except Exception as error:
         report(error)

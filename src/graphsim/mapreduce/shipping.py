@@ -10,6 +10,8 @@ from zipfile import ZipFile
 from graphsim.mapreduce import launcher
 
 USER_MODULE = "graphsim_user_job"
+# What tasks need of pyproject.toml's dependencies, on Python 3.11.
+REQUIREMENTS = ["mrjob==0.7.4", "numba>=0.61", "numpy>=1.26", "pyarrow>=16"]
 
 
 def write_package(path: str, job_class: type) -> None:

@@ -176,6 +176,13 @@ class Driver(MRJobRunner):
         shipping.write_package(path, type(self.job))
         self._working_dir_mgr.add("file", path)
 
+    def upload_inputs(self) -> None:
+        for path, uri in self._upload_mgr.path_to_uri().items() if self._upload_mgr else ():
+            self.storage.upload(path, uri)
+
+    def step_name(self, number: int) -> str:
+        return f"step {number + 1} of {self._num_steps()}"
+
     def jobconf(self) -> dict[str, str]:
         """Defaults, which the user's override."""
         return {}

@@ -22,6 +22,13 @@ SYMPTOMS = {
     ),
     r"Timed out after (\d+) secs": "a task was silent for {} s; raise --partitions, or mapreduce.task.timeout",
     r"Permission denied: (user=.*)": "HDFS denied permission ({}); check -o and --hadoop-tmp-dir",
+    r"ModuleNotFoundError: No module named '(\w+)": "the tasks' Python lacks {}; install it there, or see --python-bin",
+    r"Python in worker has different version:? (.*?) than that in driver:? ([\d.]+\d)": (
+        "Spark needs the same Python here and on the nodes, not {1} and {0}; see --python-bin"
+    ),
+    r'(?:No FileSystem for scheme:? "?|Class org.apache.hadoop.fs.)(\w+)': (
+        "the engine has no connector for {}://; add one, or copy the files to HDFS or this machine"
+    ),
     r"state KILLED": "somebody killed the job",
 }
 
@@ -61,5 +68,6 @@ def engine_error(log: str, inputs: list[str]) -> GraphsimError | None:
 
 
 def unexplained(step: str, log: str) -> GraphsimError:
-    causes = re.findall(r"(?:\bERROR \S+: |^Error: |^Exception in thread \S+ )(?!Job not successful)(.+)", log, re.M)
+    lead_ins = r"\bERROR \S+: |^Error: |^Exception in thread \S+ |^: "  # the last is how Spark's Python quotes Java
+    causes = re.findall(f"(?:{lead_ins})(?!Job not successful)(.+)", log, re.MULTILINE)
     return GraphsimError(f"{step} failed: {causes[-1] if causes else complaint(log)} (-v shows the whole log)")

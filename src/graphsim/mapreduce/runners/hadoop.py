@@ -39,8 +39,7 @@ class HadoopDriver(StreamingDriver, HadoopJobRunner):
         return {"hadoop": " ".join(command), "streaming jar": jar}
 
     def _upload_local_files(self) -> None:
-        for path, uri in self._upload_mgr.path_to_uri().items():
-            self.storage.upload(path, uri)
+        self.upload_inputs()
 
     def _dest_in_wd_mirror(self, path: str, name: str) -> str | None:
         """Hadoop uploads small files as it submits a step. An archive, which may be large, goes up once a run."""
@@ -55,7 +54,7 @@ class HadoopDriver(StreamingDriver, HadoopJobRunner):
 
     def _run_job_in_hadoop(self) -> None:
         for number in range(self._num_steps()):
-            self._run_step(number, f"step {number + 1} of {self._num_steps()}")
+            self._run_step(number, self.step_name(number))
 
     def _run_step(self, number: int, step: str) -> None:
         lines: list[str] = []

@@ -7,7 +7,7 @@ from graphsim.mapreduce.runners.driver import Driver
 
 class SimulatedDriver(Driver):
     def _run_step(self, step: dict[str, Any], step_num: int) -> None:
-        self.job.progress(f"step {step_num + 1} of {self._num_steps()}", step_num, self._num_steps())
+        self.job.progress(self.step_name(step_num), step_num, self._num_steps())
         super()._run_step(step, step_num)
 
     def _input_paths_for_step(self, step_num: int) -> list[str]:
