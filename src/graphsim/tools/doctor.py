@@ -1,0 +1,90 @@
+"""`graphsim doctor`: check a runner's set-up on this machine, then let a tiny job say what its tasks find."""
+
+import platform
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from mrjob.step import MRStep
+
+from graphsim import __version__
+from graphsim.errors import GraphsimError, UsageError
+from graphsim.formats.output import Columns
+from graphsim.kernels import cache, csr
+from graphsim.mapreduce import launcher, options, staging
+from graphsim.mapreduce.job import Job, Records
+
+if TYPE_CHECKING:
+    from graphsim.mapreduce.runners.driver import Driver
+
+
+def examine() -> dict[str, str]:
+    """What this process has. Importing shows a broken package, and running a kernel an unfit machine."""
+    launcher.check_python()
+    packages = [f"{name} {import_module(name).__version__}" for name in launcher.MODULES]
+    if csr.tally(np.array([1, 0, 1], np.uint32), 2).tolist() != [1, 2]:
+        raise GraphsimError(f"a kernel gave a wrong answer on {platform.node()}, with {', '.join(packages)}")
+    folder = cache.folder()
+    unkept = "none is writable, so every task compiles; set GRAPHSIM_KERNEL_CACHE with --cmdenv"
+    return {
+        "Python": f"{platform.python_version()}, {sys.executable} on {platform.node()}",
+        "packages": ", ".join([f"graphsim {__version__}", *packages]),
+        "kernel cache": str(folder or unkept),
+    }
+
+
+class MRDoctor(Job):
+    """Check this machine; with -r, also the runner's set-up and its tasks' Python, by running a tiny job."""
+
+    NAME = "doctor"
+    COLUMNS: ClassVar[Columns] = {"check": "name", "finding": "name"}
+
+    def configure_args(self) -> None:
+        """The help lists only those of a job's options that matter here."""
+        super().configure_args()
+        self._own = options.Options("graphsim doctor", MRDoctor.__doc__ or "")
+        add = self._own.section("runner")
+        add("-r", metavar="RUNNER", help="inline, local, hadoop, emr (starts a cluster) or spark")
+        add("-c", metavar="FILE", help="the mrjob configuration to check; the runner's own options work too")
+        options.add_verbosity(add)
+
+    def run_job(self) -> None:
+        if self.options.args or self.options.output_dir or self.options.output_file:
+            raise UsageError("doctor takes no input or output; name the runner with -r")
+        self._show(examine())
+        if self.runner_name:
+            self._run_steps()
+        self._show({"verdict": f"ready to run jobs {f'with -r {self.runner_name}' if self.runner_name else 'here'}"})
+
+    def prepare(self, driver: "Driver") -> list[str]:
+        self._show(driver.check_set_up())
+        return staging.stage([None], driver.scratch("input"))
+
+    def steps(self) -> list[MRStep]:
+        return [MRStep(mapper=self.look_around, reducer=self.pass_on)]
+
+    def look_around(self, _: object, __: None) -> Records:
+        yield None, examine()
+
+    def pass_on(self, _: object, findings: Iterator[dict[str, str]]) -> Records:
+        return ((None, row) for each in findings for row in each.items())
+
+    def finish(self, driver: "Driver | None") -> None:
+        assert driver
+        rows = (line.decode().rstrip("\n").split("\t") for line in driver.output_lines())
+        findings = {f"tasks' {check}": finding for check, finding in rows}
+        if not findings:
+            raise GraphsimError("the job ran, but its output is empty")
+        self._show(findings)
+
+    def _should_cat_output(self) -> bool:
+        return False
+
+    def _show(self, findings: dict[str, str]) -> None:
+        self.stdout.write("".join(f"{check + ':':21}{finding}\n" for check, finding in findings.items()).encode())
+        self.stdout.flush()
+
+
+main = MRDoctor.run
