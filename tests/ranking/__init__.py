@@ -1,0 +1,1 @@
+"""Tests of pagerank, spam-mass and hits."""
