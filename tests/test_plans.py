@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import THRESHOLDS, as_files, assert_same_scores, cases, edges_of, graphs, maybe, rows_of, run
 
 from graphsim.algorithms import join
-from graphsim.jobs import blocked
+from graphsim.jobs import tiling
 from graphsim.jobs.jaccard import MRJaccard
 from graphsim.mapreduce import routing
 
@@ -44,7 +44,7 @@ def test_blocked_plan_inline(case, partitions):
 @settings(max_examples=40)
 @given(cases(), st.integers(1, 4))
 def test_blocks_may_be_cut_anywhere(case, partitions):
-    with mock.patch.object(routing, "BLOCK_BYTES", 64), mock.patch.object(blocked, "MOST_FLAGS", 8):
+    with mock.patch.object(routing, "BLOCK_BYTES", 64), mock.patch.object(tiling, "MOST_FLAGS", 8):
         check(*case, "-r", "inline", "--partitions", partitions)
 
 
