@@ -1,0 +1,1 @@
+"""A document is a node whose neighbours are its shingles, or its terms."""

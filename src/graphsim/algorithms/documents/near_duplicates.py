@@ -1,0 +1,119 @@
+"""Which documents are nearly the same? A threshold join on their shingles."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+
+from graphsim.algorithms import indexes
+from graphsim.algorithms.documents.minhash import Banding
+from graphsim.algorithms.documents.passages import Holdings, Passages, shared_passages
+from graphsim.algorithms.documents.shingles import Batch, Shingling
+from graphsim.algorithms.join import Join, Made
+from graphsim.algorithms.query import Query
+from graphsim.algorithms.sets import Sets, without_zeros
+from graphsim.errors import UsageError, check_choice
+from graphsim.kernels import csr
+from graphsim.kernels.csr import Csr
+from graphsim.kernels.jit import Array
+from graphsim.kernels.measures import JACCARD, score
+from graphsim.names import NameIndex, Names
+from graphsim.parallel import Workers
+from graphsim.results import Pairs
+
+METHODS = ("exact", "minhash")
+
+
+@dataclass(frozen=True)
+class Search:
+    """A document's neighbours are its passages, by weight; and for MinHash its buckets too, which weigh nothing."""
+
+    shingle: str
+    threshold: float | Fraction
+    method: str
+    recall: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        check_choice("--method", self.method, METHODS)
+        if not (isinstance(self.threshold, Real) and 0 <= self.threshold <= 1):
+            raise UsageError(f"--threshold takes a number between 0 and 1, not {self.threshold}")
+        if not (isinstance(self.recall, Real) and 0 < self.recall < 1):
+            raise UsageError(f"--recall must lie above 0 and below 1, not {self.recall}; --method exact misses nothing")
+        if not isinstance(self.seed, Integral):
+            raise UsageError(f"--seed must be a whole number, not {self.seed!r}")
+        _ = self.shingling, self.banding
+
+    @cached_property
+    def shingling(self) -> Shingling:
+        return Shingling.parse(self.shingle)
+
+    @cached_property
+    def banding(self) -> Banding | None:
+        return Banding.reaching(float(self.threshold), self.recall, self.seed) if self.method == "minhash" else None
+
+    @property
+    def query(self) -> Query:
+        return Query(weighted=True, threshold=self.threshold)
+
+    def sketch(self, batch: Batch) -> tuple[Names, Csr, Csr | None]:
+        """The documents' ids, the hashes of their shingles, and those of their buckets."""
+        ids, texts = batch
+        shingles = self.shingling.sets(texts)
+        return ids, shingles, self.banding.buckets(shingles) if self.banding else None
+
+    def sets(self, batches: Iterable[Batch], workers: Workers) -> tuple[Names, Sets]:
+        """All the ids in node order, and the sets of those documents."""
+        index, lengths = NameIndex(), [np.zeros(0)]
+        shingles, buckets = [], []
+        for ids, hashes, bands in workers.map(self.sketch, batches):
+            numbers = index.add(ids)
+            lengths.append(hashes.lengths())
+            shingles.append(Holdings(numbers, hashes))
+            buckets += [Holdings(numbers, bands)] if bands else []
+        met = shared_passages(buckets, workers)
+        if self.banding:  # this is what MinHash saves: a document that shares no bucket needs no further look
+            wanted = csr.tally(met.documents, len(index)) > 0
+            shingles = list(workers.map(lambda held: held.only(wanted), shingles))
+        documents, neighbours, weights, count = as_neighbours(shared_passages(shingles, workers), met)
+
+        order = index.names().order()
+        size = max(len(order), count)  # rows and neighbours share one range of numbers
+        members = csr.build(np.argsort(order).astype(np.uint32)[documents], neighbours, weights, size)
+        ids = index.names()[order]
+        starts, ends, sizes = (
+            np.pad(each, (0, size - len(ids))) for each in (ids.starts, ids.ends, np.concatenate(lengths)[order])
+        )
+        return ids, Sets(Names(ids.data, starts, ends), members, sizes, csr.tally(neighbours, size))
+
+    def map(self, sets: Sets, function: Callable[[Pairs], Made], workers: Workers) -> Iterator[Made]:
+        """Call `function` on each chunk of the near-duplicates in all the sets, or in a tile's."""
+        candidates, members = None, sets.members
+        if self.banding:
+            buckets = Csr(members.offsets, members.columns).keep(members.weights == 0)
+            candidates = indexes.invert(buckets, members.num_rows, sets.sides)
+        join = Join(replace(sets, members=without_zeros(members)), self.query, candidates)
+        cutoff = Query(threshold=self.threshold).cutoff
+        return join.map(lambda pairs: function(_unrounded(pairs, sets.sizes, cutoff)), workers)
+
+
+def as_neighbours(shingles: Passages, buckets: Passages) -> tuple[Array, Array, Array, int]:
+    """Edges as documents, neighbours and weights; and the number of neighbours."""
+    return (
+        np.concatenate([shingles.documents, buckets.documents]),
+        np.concatenate([shingles.passages, buckets.passages + np.uint32(len(shingles.lengths))]),
+        np.concatenate([shingles.lengths[shingles.passages], np.zeros(len(buckets.passages))]),
+        len(shingles.lengths) + len(buckets.lengths),
+    )
+
+
+def _unrounded(pairs: Pairs, sizes: Array, cutoff: float) -> Pairs:
+    """The join rounds weighted scores to 12 digits. These weights are whole, so the exact fraction can be had back."""
+    a, b = sizes[pairs.firsts()], sizes[pairs.partners.columns]
+    shared = np.rint((a + b) * pairs.scores / (1 + pairs.scores))
+    partners = pairs.partners._replace(weights=score(JACCARD, shared, a, b))  # type: ignore[arg-type]
+    reached = partners.weights >= cutoff
+    return replace(pairs, partners=partners if reached.all() else partners.keep(reached))

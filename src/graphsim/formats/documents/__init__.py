@@ -1,0 +1,1 @@
+"""From text files and JSON Lines to batches of documents."""
