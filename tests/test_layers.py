@@ -13,7 +13,7 @@ LAYERS = [
     ["cli"],
     ["tools"],
     ["jobs"],
-    ["mapreduce"],
+    ["mapreduce", "documents"],
     ["console", "algorithms", "formats"],
     ["results", "graph"],
     ["cleaning", "interop"],

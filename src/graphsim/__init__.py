@@ -19,6 +19,7 @@ if _TYPE_CHECKING:
     from graphsim.algorithms.ranking.pagerank import pagerank, spam_mass
     from graphsim.algorithms.recommend import recommend
     from graphsim.algorithms.similarity import iter_similarity, similarity
+    from graphsim.documents import near_duplicates, tfidf
     from graphsim.formats.reader import read
     from graphsim.graph import Graph
     from graphsim.interop import to_networkx
@@ -34,11 +35,13 @@ __all__ = [
     "histogram",
     "hits",
     "iter_similarity",
+    "near_duplicates",
     "pagerank",
     "read",
     "recommend",
     "similarity",
     "spam_mass",
+    "tfidf",
     "to_networkx",
 ]
 
@@ -47,10 +50,10 @@ _HOMES = {
     "Graph": "graph",
     "histogram": "algorithms.histogram",
     "hits": "algorithms.ranking.hits",
-    "near_duplicates": "algorithms.near_duplicates",
+    "near_duplicates": "documents",
     "pagerank": "algorithms.ranking.pagerank",
     "spam_mass": "algorithms.ranking.pagerank",
-    "tfidf": "algorithms.tfidf",
+    "tfidf": "documents",
     "iter_similarity": "algorithms.similarity",
     "read": "formats.reader",
     "recommend": "algorithms.recommend",
