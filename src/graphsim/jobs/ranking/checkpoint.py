@@ -2,9 +2,9 @@
 
 The manifest is replaced in one go after each job, so a run may die at any moment.
 
-This is a stored format, described in docs/checkpoints.md. It includes the parcels, and the names and
+This is a stored format, described in docs/link-analysis.md. It includes the parcels, and the names and
 meanings of what the methods keep in them. Whatever changes any of that must raise VERSION and go on
-reading the older versions, of which tests/checkpoints/ keeps samples.
+reading the older versions, of which tests/ranking/checkpoints/ keeps samples.
 """
 
 import hashlib
@@ -12,6 +12,8 @@ import json
 import os
 import re
 from collections import Counter
+from contextlib import suppress
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from graphsim.algorithms.ranking.teleport import Teleport
@@ -78,7 +80,9 @@ class Checkpoint:
 
     def save(self, number: int, folder: str, parts: list[File], stripes: int, counts: Counter[str]) -> None:
         name, sizes = os.path.basename(folder), {os.path.basename(part.path): part.size for part in parts}
+        _flush(*(part.path for part in parts), folder, self._folder)
         self._write({"number": number, "folder": name, "parts": sizes, "stripes": stripes, "counts": +counts})
+        _flush(self._path(MANIFEST), self._folder)
 
     def _write(self, job: dict[str, Any] | None) -> None:
         manifest = {"format": FORMAT, "version": VERSION, **self._run, "job": job}
@@ -134,6 +138,15 @@ class Checkpoint:
         found = self._storage.find(literal(self._folder) if remote else self._folder, hidden=True) or []
         depth = len(self._folder.split("/"))
         return {"/".join(file.path.split("/")[depth:]): file.size for file in found}
+
+
+def _flush(*paths: str) -> None:
+    """The job before is about to be deleted, so this one must outlast a power cut."""
+    for path in filterfalse(is_remote, paths):
+        descriptor = os.open(path, os.O_RDONLY)
+        with suppress(OSError):  # not every file system can flush a folder
+            os.fsync(descriptor)
+        os.close(descriptor)
 
 
 def _spelled(option: str, value: object) -> str:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -104,8 +105,10 @@ class RankingJob(GraphJob):
             raise UsageError(f"-r {driver.alias} writes on this machine, not to {folder}")
         if not is_remote(folder) and is_remote(driver.temporary_folder()):
             raise UsageError(f"tasks cannot write to {folder}; give --checkpoint-dir an hdfs:// or s3:// address")
-        if output and (os.path.abspath(folder) + "/").startswith(os.path.abspath(output) + "/"):
+        if output and _within(folder, output):
             raise UsageError("--checkpoint-dir must lie outside -o, which appears only when the run is done")
+        if any(_within(folder, given) for given in self.options.args):
+            raise UsageError("--checkpoint-dir must lie outside the input, or the next attempt would read it as edges")
         return Checkpoint(self, self.settings.extras.get("teleport"))
 
     @property
@@ -123,6 +126,10 @@ class RankingJob(GraphJob):
 
     def map_pairs(self, pairs: Records, step_num: int = 0) -> Records:
         return (GraphJob if self.work.reads_edges else Job).map_pairs(self, pairs, step_num)
+
+
+def _within(path: str, folder: str) -> bool:
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
 
 
 def add_surfing(add: options.Add) -> None:
