@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from support import as_files, rows_of, run
+from support import ROOT, as_files, rows_of, run
 
 import graphsim
 from graphsim.jobs.hits import MRHits
@@ -13,6 +13,7 @@ from graphsim.jobs.pagerank import MRPageRank
 from graphsim.jobs.spam_mass import MRSpamMass
 
 JOBS = {"pagerank": MRPageRank, "spam_mass": MRSpamMass, "hits": MRHits}
+WEB, TRUSTED = (str(ROOT / "datasets" / name) for name in ("small-web.txt", "trusted.txt"))
 CLEANING = ("undirected", "min_weight", "self_loops")
 
 
