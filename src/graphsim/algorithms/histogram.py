@@ -80,6 +80,7 @@ class Binning:
     low: Fraction
     high: Fraction
     exact: bool
+    printed: bool = False  # the scores were read back from text, so they have nine digits
 
     @classmethod
     def of(cls, bins: int, span: Sequence[float | Fraction], exact: bool) -> "Binning":
@@ -103,11 +104,16 @@ class Binning:
         width = (self.high - self.low) / self.bins
         return np.array([float(self.low + step * width) for step in range(self.bins + 1)])
 
+    @cached_property
+    def _bounds(self) -> Array:
+        """A printed 0.333333333 was 1/3, and belongs in the bin that starts there."""
+        return np.minimum(self.edges, _as_printed(self.edges)) if self.printed else self.edges
+
     def count(self, scores: Array, times: Array = ONCE) -> Frequencies:
         if self.exact:
             return _by_value(scores, times)
         counts = np.zeros(self.bins + 2, np.int64)
-        bin_kernels.count_bins(scores, times, self.edges, counts)
+        bin_kernels.count_bins(scores, times, self._bounds, counts)
         return Frequencies(counts)
 
     def add_up(self, parts: Iterable[Frequencies]) -> Frequencies:
@@ -132,11 +138,15 @@ class Binning:
     def table(self, total: Frequencies) -> Numbers:
         if total.values is not None:
             # Scores that print alike count as one, just as they would if read from a file of pairs.
-            printed = _by_value(np.array([float(f"{value:.9g}") for value in total.values.tolist()]), total.counts)
+            printed = _by_value(_as_printed(total.values), total.counts)
             assert printed.values is not None
             return Numbers([printed.values, printed.counts])
         rows = self.bins + (self.high == 1)
         return Numbers([self.edges[:rows], np.append(self.edges[1:], 1)[:rows], total.counts[:rows]])
+
+
+def _as_printed(values: Array) -> Array:
+    return np.array([float(f"{value:.9g}") for value in values.tolist()])
 
 
 def _by_value(scores: Array, times: Array) -> Frequencies:

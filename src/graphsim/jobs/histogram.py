@@ -55,7 +55,8 @@ class MRHistogram(PairsJob):
 
     @cached_property
     def binning(self) -> Binning:
-        return Binning.of(self.options.bins, [Fraction(end) for end in self.options.range], self.options.exact)
+        binning = Binning.of(self.options.bins, [Fraction(end) for end in self.options.range], self.options.exact)
+        return replace(binning, printed=not self.options.from_graph)
 
     @property
     def columns(self) -> Columns:

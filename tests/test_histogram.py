@@ -1,0 +1,130 @@
+"""Every way to a histogram counts the oracle's scores into exact bins."""
+
+from collections import Counter
+from fractions import Fraction
+from xml.etree import ElementTree
+
+import oracles
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import FRIENDS, as_files, cases, graphs, rows_of, run
+
+import graphsim
+from graphsim.jobs.histogram import MRHistogram
+from graphsim.jobs.jaccard import MRJaccard
+
+WAYS = [[], ["-r", "inline", "--partitions", "3"], ["--plan", "paper"]]
+ranges = st.sampled_from([("0", "1"), ("0", "0.3"), ("0.25", "1"), ("1/3", "2/3"), ("0", "5")])
+
+
+def counts_of(job):
+    return [int(row[-1]) for row in rows_of(job)]
+
+
+def binned(scores, bins, low, high):
+    low, high = Fraction(low), Fraction(high)
+    places = Counter((Fraction(score).limit_denominator(10**6) - low) * bins // (high - low) for score in scores)
+    return [places[place] for place in range(bins)] + [scores.count(1)] * (high == 1)
+
+
+@settings(max_examples=40)
+@given(graphs, st.booleans(), st.integers(1, 30), ranges, st.sampled_from(WAYS))
+def test_from_the_graph_and_from_its_pairs(edges, undirected, bins, span, how):
+    expected = binned([score for *_, score in oracles.similarity(edges, undirected=undirected)], bins, *span)
+    binning = "--bins", bins, "--range", *span
+    with as_files(edges, {"undirected": undirected}) as args:
+        assert counts_of(run(MRHistogram, *args, "--from-graph", *binning, *how)) == expected
+        pairs = args[0].with_name("pairs.tsv")
+        run(MRJaccard, *args, "--output-file", pairs)
+        if any(expected):
+            assert counts_of(run(MRHistogram, pairs, *binning, *how)) == expected
+
+
+@settings(max_examples=120)
+@given(cases(), st.sampled_from(WAYS[:2]))
+def test_exact_counts_under_every_option(case, how):
+    edges, options = case
+    with as_files(edges, options) as args:
+        found = rows_of(run(MRHistogram, *args, "--from-graph", "--exact", *how))
+    scores = [float(value) for value, count in found for _ in range(int(count))]
+    assert scores == pytest.approx(sorted(score for *_, score in oracles.similarity(edges, **options)), abs=1e-7)
+    assert len({value for value, _ in found}) == len(found)
+
+
+@pytest.mark.parametrize("how", WAYS)
+@pytest.mark.parametrize(("shared", "union", "bins"), [(3, 10, 10), (6, 10, 10), (7, 10, 10), (29, 50, 50)])
+def test_a_score_on_an_edge_is_in_the_bin_that_starts_there(shared, union, bins, how):
+    edges = [("a", y, 1) for y in range(union)] + [("b", y, 1) for y in range(shared)]
+    with as_files(edges, {}) as args:
+        (row,) = [
+            row for row in rows_of(run(MRHistogram, *args, "--from-graph", "--bins", bins, *how)) if row[2] != "0"
+        ]
+    assert row == (str(shared / union), str((shared + 1) / union), "1")
+
+
+@pytest.mark.parametrize("how", WAYS)
+def test_a_printed_score_on_an_edge_is_too(tmp_path, how):
+    (tmp_path / "pairs").write_text("a\tb\t0.333333332\na\tc\t0.333333333\nb\tc\t0.666666667\n")
+    assert counts_of(run(MRHistogram, tmp_path / "pairs", "--bins", 3, *how)) == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("how", WAYS[:2])
+def test_a_star_is_counted_without_making_its_pairs(how):
+    with as_files([(leaf, "hub") for leaf in range(100_000)], {}) as args:
+        assert run(MRHistogram, *args, "--from-graph", *how).lines[-2:] == ["0.9\t1\t0", "1\t1\t4999950000"]
+
+
+@pytest.mark.parametrize("name", ["pairs.gz", "pairs.parquet"])
+def test_every_output_of_jaccard_is_input(tmp_path, name):
+    run(MRJaccard, FRIENDS, "--output-file", tmp_path / name)
+    run(MRJaccard, FRIENDS, "-r", "inline", "--partitions", 2, "-o", tmp_path / "parts")
+    expected = run(MRHistogram, FRIENDS, "--from-graph").lines
+    assert run(MRHistogram, tmp_path / name).lines == run(MRHistogram, tmp_path / "parts").lines == expected
+
+
+def test_on_the_local_runner():
+    expected = graphsim.histogram(graphsim.read(FRIENDS))["count"].to_pylist()
+    assert counts_of(run(MRHistogram, FRIENDS, "--from-graph", "-r", "local", "--partitions", 2)) == expected
+
+
+def test_scores_beyond_the_default_range_are_announced():
+    with pytest.warns(graphsim.GraphsimWarning, match="1 scores lie outside 0 to 1"):
+        graphsim.histogram(graphsim.Graph.from_edges([(u, y) for u in "ab" for y in "xy"]), measure="common")
+
+
+@pytest.mark.parametrize("how", WAYS)
+def test_plot(tmp_path, how):
+    import matplotlib
+
+    graph = tmp_path / "$a_b$ <&>.txt"
+    graph.write_text("a x\nb x\nc x\nc y\n")
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        run(MRHistogram, graph, "--from-graph", "--plot", tmp_path / "plot.svg", *how)
+    texts = {each.text for each in ElementTree.parse(tmp_path / "plot.svg").iter("{http://www.w3.org/2000/svg}text")}
+    assert texts >= {graph.name, "Jaccard similarity", "Pairs of nodes (log scale)", "exactly 1", "2"}
+
+
+@pytest.mark.parametrize(("name", "magic"), [("plot.png", b"\x89PNG"), ("plot.PDF", b"%PDF")])
+def test_other_pictures(tmp_path, name, magic):
+    run(MRHistogram, FRIENDS, "--from-graph", "--exact", "--plot", tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(
+    ("args", "message"),
+    [
+        (["--threshold", "0.5"], "--threshold needs --from-graph"),
+        (["--range", "1", "0"], "the lower first"),
+        (["--exact", "--bins", "3"], "no meaning"),
+        (["--plot", "plot.gif"], ".png, .svg or .pdf"),
+    ],
+)
+def test_usage_errors(args, message):
+    with pytest.raises(graphsim.UsageError, match=message):
+        run(MRHistogram, FRIENDS, *args)
+
+
+def test_a_graph_is_not_taken_for_pairs():
+    with pytest.raises(graphsim.InputError, match="--from-graph"):
+        run(MRHistogram, FRIENDS)
