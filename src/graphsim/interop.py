@@ -85,9 +85,16 @@ def names_of(nodes: Any) -> tuple[Names, bool]:
         nodes = array.tolist()
     # An array with a column of weights holds its ids as floats.
     nodes = [int(node) if isinstance(node, float) and node.is_integer() else node for node in nodes]
-    if any(node is None or (isinstance(node, float) and node != node) or node == "" for node in nodes):
+    if any(map(_is_missing, nodes)):
         raise InputError("a node's name is missing: it is None, NaN or empty")
     return Names.of(map(str, nodes)), not all(isinstance(node, int | np.integer) for node in nodes)
+
+
+def _is_missing(node: Any) -> bool:
+    try:
+        return node is None or bool(node != node) or node == ""
+    except TypeError:  # pandas' NA refuses to be true or false
+        return True
 
 
 def _distinct_names(nodes: Iterable[Hashable]) -> tuple[Names, bool]:
