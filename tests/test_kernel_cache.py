@@ -1,0 +1,39 @@
+"""Kernels compile once, load without numba, and survive a cache that is damaged or cannot be used."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """
+import logging, sys, numpy
+from graphsim.kernels.csr import tally
+logging.basicConfig(level="INFO")
+print(tally(numpy.array([1, 1, 0], "uint32"), 2).tolist(), "numba" in sys.modules)
+"""
+
+
+def compiles(cache):
+    """Run a kernel in a new process. Returns what was announced, if anything."""
+    env = os.environ | {"GRAPHSIM_KERNEL_CACHE": str(cache)}
+    done = subprocess.run([sys.executable, "-c", SCRIPT], env=env, capture_output=True, text=True, check=True)
+    assert done.stdout == f"[1, 2] {bool(done.stderr)}\n"
+    return done.stderr
+
+
+def test_compiled_once_and_again_if_damaged(tmp_path):
+    assert "later runs reuse them" in compiles(tmp_path)
+    assert not compiles(tmp_path)
+    (entry,) = tmp_path.glob("graphsim.*")
+    entry.write_bytes(entry.read_bytes()[:-1])
+    assert compiles(tmp_path)
+    assert not compiles(tmp_path)
+
+
+@pytest.mark.parametrize("obstacle", ["cannot be made", "others can write there"])
+def test_without_a_private_folder_nothing_is_kept(tmp_path, obstacle):
+    tmp_path.chmod(0o777)
+    cache = tmp_path if obstacle == "others can write there" else f"{os.devnull}/kernels"
+    assert "set GRAPHSIM_KERNEL_CACHE" in compiles(cache)
+    assert os.listdir(tmp_path) == []
