@@ -1,10 +1,13 @@
 """Recommendations equal plain Python's, whichever plan, runner or sorter makes them."""
 
+import resource
+from functools import partial
+
 import oracles
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import as_files, assert_same_scores, data, graphs, maybe, rows_of, run
+from support import as_files, assert_same_scores, cli, data, graphs, maybe, rows_of, run
 
 import graphsim
 from graphsim.jobs.paper.sorters import SORTERS, TwoThreeTree
@@ -86,6 +89,15 @@ def test_livejournal(livejournal, how):
     assert [int(line.split("\t")[1]) for line in job.lines if line.startswith("11\t")] == published
     expected = [f"{user}\t{other}\t{count}\t{','.join(mutual)}" for user, other, count, mutual in livejournal]
     assert sorted(job.lines, key=lambda line: int(line.partition("\t")[0])) == expected
+
+
+@pytest.mark.parametrize("how", [[], ["-r", "local", "--partitions", "2"]], ids=str)
+def test_a_celebritys_fans_are_ranked_in_bounded_memory(tmp_path, how):
+    """Their 400 million candidates would take 5 GB if they were all held."""
+    (tmp_path / "fans").write_text("".join(f"0 {fan}\n" for fan in range(1, 20_001)))
+    limit = partial(resource.setrlimit, resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+    lines = cli("recommend", tmp_path / "fans", "--top-k", 1, "--threads", 2, *how, preexec_fn=limit).stdout
+    assert sorted(lines.splitlines()) == sorted(f"{fan}\t{1 + (fan == 1)}\t1\t0" for fan in range(1, 20_001))
 
 
 def leaves(node, height, is_root=False):
