@@ -1,4 +1,8 @@
-"""Cut texts into shingles: runs of a few words or characters."""
+"""Hash the shingles of texts: runs of a few words or characters.
+
+Each word or character is hashed once. A shingle's hash is a polynomial in those, which rolls along the
+text, so its cost does not depend on its width.
+"""
 
 from typing import Any
 
@@ -6,53 +10,68 @@ import numpy as np
 
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.jit import Array, helper, kernel
-from graphsim.kernels.strings import Strings
+from graphsim.kernels.strings import U64, Strings, mix
 
 SPACE = 32
-IS_SPACE = np.array([byte < 128 and chr(byte).isspace() for byte in range(256)], np.uint8)
+# Each byte as it is read: ASCII letters in lower case, and ASCII white space as a space.
+FOLDED = np.array([SPACE if chr(b).isspace() else ord(chr(b).lower()) for b in range(128)] + [*range(128, 256)], "u1")
+START, FACTOR = U64(0xCBF29CE484222325), U64(0x9E3779B97F4A7C15)
 
 
 @kernel
-def squeeze(texts: Strings, is_space: Array) -> None:
-    """In place, make each run of ASCII white space one space, and drop it at a text's ends."""
+def hash_shingles(texts: Strings, folded: Array, by_words: bool, width: int, out: Csr) -> None:
+    """Row i of `out` gets text i's shingles. It needs room for every word or character, and for one more."""
+    end = out.offsets[0] = 0
     for i in range(len(texts.starts)):
-        text = texts.data[texts.starts[i] : texts.ends[i]]
-        kept, after_space = np.uint64(0), np.uint8(1)
-        for byte in text:  # no branches: where a word ends cannot be predicted
-            space = is_space[byte]
-            text[kept] = SPACE if space else byte
-            kept += np.uint64(1 - (space & after_space))
-            after_space = space
-        texts.ends[i] = texts.starts[i] + max(np.int64(kept) - after_space, 0)
-
-
-@kernel
-def cut(texts: Strings, by_words: bool, width: int, offsets: Array, shingles: Strings) -> int:
-    """Squeezed text i gives the shingles from offsets[i] to offsets[i + 1]. Returns how many there are in all."""
-    count = offsets[0] = 0
-    for i in range(len(texts.starts)):
-        start, end = texts.starts[i], texts.ends[i]
-        if start < end:
-            starts, ends = shingles.starts[count:], shingles.ends[count:]
-            units = _find_units(texts.data[start:end], start, by_words, starts)
-            last = max(units - width, 0)  # a text that is too short is one shingle
-            for j in range(last):
-                ends[j] = starts[j + width] - by_words
-            ends[last] = end
-            count += last + 1
-        offsets[i + 1] = count
-    return count
+        text, units = texts.data[texts.starts[i] : texts.ends[i]], out.columns[end:]
+        count = _hash_words(text, folded, units) if by_words else _hash_characters(text, folded, units)
+        if count:
+            end += _roll(units[:count], min(width, count))  # a text that is too short is one shingle
+        out.offsets[i + 1] = end
 
 
 @helper
-def _find_units(text: Array, start: int, by_words: bool, starts: Array) -> int:
-    """Note where each word or character starts. Returns how many there are."""
-    found, previous = np.uint64(0), np.uint8(SPACE)
-    for at, byte in enumerate(text):
-        starts[found] = start + at
-        found += np.uint64(previous == SPACE if by_words else byte & 0xC0 != 0x80)
-        previous = byte
-    return int(np.int64(found))
+def _hash_words(text: Array, folded: Array, units: Array) -> int:
+    found, word, in_word = U64(0), U64(0), False
+    for byte in text:  # no branches: where a word ends cannot be predicted
+        letter = folded[byte]
+        units[found] = word
+        found += U64(in_word & (letter == SPACE))
+        in_word = letter != SPACE
+        word = ((word ^ U64(letter)) * FACTOR + START) & (U64(0) - U64(in_word))
+    units[found] = word
+    return int(np.int64(found)) + in_word
+
+
+@helper
+def _hash_characters(text: Array, folded: Array, units: Array) -> int:
+    """A run of white space is one character, and none at either end."""
+    found, previous = 0, np.uint8(SPACE)
+    for byte in text:
+        letter = folded[byte]
+        if letter & 0xC0 == 0x80:  # UTF-8 goes on
+            units[found - 1] = units[found - 1] * FACTOR + U64(letter)
+        else:
+            units[found] = START + U64(letter)
+            found += (letter != SPACE) | (previous != SPACE)
+        previous = letter
+    return max(found - (previous == SPACE), 0)
+
+
+@helper
+def _roll(units: Array, width: int) -> int:
+    """In place, turn the hashes of units into those of their runs. Returns how many runs there are."""
+    for at in range(len(units)):
+        units[at] = mix(units[at])
+    run, power = U64(0), U64(1)
+    for unit in units[:width]:
+        run, power = run * FACTOR + unit, power * FACTOR
+    last = len(units) - width
+    for at in range(last):
+        following = run * FACTOR + (units[at + width] - units[at] * power)
+        units[at], run = mix(run), following
+    units[last] = mix(run)
+    return last + 1
 
 
 @helper

@@ -1,9 +1,26 @@
-"""Each document's term frequencies, and its heaviest terms."""
+"""Each document's terms, their frequencies, and the heaviest of them."""
 
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.jit import Array, kernel
 from graphsim.kernels.measures import settle
+from graphsim.kernels.shingles import SPACE
+from graphsim.kernels.strings import Strings
 from graphsim.kernels.top_k import keep_best
+
+
+@kernel
+def split(texts: Strings, offsets: Array, terms: Strings) -> int:
+    """Text i's terms, which spaces separate, go from offsets[i] to offsets[i + 1]. Returns how many there are."""
+    count = offsets[0] = 0
+    for i in range(len(texts.starts)):
+        start = texts.starts[i]
+        for at in range(start, texts.ends[i] + 1):
+            if at == texts.ends[i] or texts.data[at] == SPACE:
+                terms.starts[count], terms.ends[count] = start, at
+                count += start < at
+                start = at + 1
+        offsets[i + 1] = count
+    return count
 
 
 @kernel

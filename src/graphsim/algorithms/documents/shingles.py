@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphsim.errors import UsageError
-from graphsim.kernels import shingles
+from graphsim.kernels import shingles, terms
 from graphsim.kernels.csr import Csr, offsets_of
 from graphsim.kernels.jit import Array
 from graphsim.names import Names, padded
@@ -31,25 +31,18 @@ class Shingling:
             raise UsageError(f"--shingle takes words:N or chars:N, where N is at least 1, not {text!r}")
         return cls(match[1] == "words", int(match[2]))
 
-    def cut(self, texts: Iterable[str]) -> tuple[Array, Names]:
-        """The offsets of each folded text's shingles, and those shingles.
-
-        >>> Shingling.parse("words:2").cut([" to  be or", "not"])[1].tolist()
-        ['to be', 'be or', 'not']
-        """
-        whole = pack(texts)
-        squeezed = Names(whole.data, whole.starts, whole.ends.copy())
-        shingles.squeeze(squeezed.strings, shingles.IS_SPACE)
-        room = len(whole.data) // (2 if self.by_words else 1) + len(whole)
-        offsets, found = np.empty(len(whole) + 1, np.int64), Names(whole.data, *np.empty((2, room), np.int64))
-        return offsets, found[: shingles.cut(squeezed.strings, self.by_words, self.width, offsets, found.strings)]
-
     def sets(self, texts: Iterable[str]) -> Csr:
-        """Row i holds the 64-bit hashes of text i's distinct shingles."""
-        offsets, found = self.cut(map(fold, texts))
-        hashes = Csr(offsets, found.hashes())
+        """Row i holds the 64-bit hashes of text i's distinct shingles.
+
+        >>> Shingling.parse("words:2").sets(["To be or not to  be", "to", " "]).lengths()
+        array([4, 1, 0])
+        """
+        whole = pack(text if text.isascii() else fold(text) for text in texts)  # the kernel folds ASCII
+        room = len(whole.data) // (2 if self.by_words else 1) + len(whole)
+        hashes = Csr(np.empty(len(whole) + 1, np.int64), np.empty(room, np.uint64))
+        shingles.hash_shingles(whole.strings, shingles.FOLDED, self.by_words, self.width, hashes)
         table = np.empty(shingles.table_size(max(int(hashes.lengths().max(initial=0)), 8192)), np.uint32)
-        return Csr(offsets, hashes.columns[: shingles.drop_repeats(hashes, table)])
+        return Csr(hashes.offsets, hashes.columns[: shingles.drop_repeats(hashes, table)].copy())
 
 
 def fold(text: str) -> str:
@@ -83,4 +76,7 @@ def terms_of(texts: Iterable[str]) -> tuple[Array, Names]:
     >>> terms_of(["Dogs, dogs (2 of them)!"])[1].tolist()
     ['dogs', 'dogs', '2', 'of', 'them']
     """
-    return Shingling(by_words=True, width=1).cut(fold(text).translate(_SEPARATORS) for text in texts)
+    whole = pack(fold(text).translate(_SEPARATORS) for text in texts)
+    offsets = np.empty(len(whole) + 1, np.int64)
+    found = Names(whole.data, *np.empty((2, len(whole.data) // 2 + len(whole)), np.int64))
+    return offsets, found[: terms.split(whole.strings, offsets, found.strings)]
