@@ -5,12 +5,14 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from graphsim.errors import InputError, check_choice
 from graphsim.formats.dialect import ReadOptions
 from graphsim.formats.documents import json_lines
+from graphsim.formats.documents.opening import open_all
 from graphsim.formats.storage import STDIN, File, Storage, is_remote
 from graphsim.formats.streams import CONTAINERS, Unpacked
 from graphsim.parallel import Workers
@@ -57,16 +59,15 @@ class DocumentFiles:
 
     def __iter__(self) -> Iterator[Document]:
         done, total = 0, sum(file.size for file in self.files)
-        for file in self.files:
-            with self.storage.open(file.path) as stored:
-                content = Unpacked(file.name, stored)
-                position = -1
+        with closing(open_all(self.files, self.storage)) as streams:
+            for file, stored in streams:
+                content, position = Unpacked(file.name, stored), -1
                 for document in self._documents(file, content):
                     if content.position != position:
                         position = content.position
                         self.workers.progress("reading", done + position, total)
                     yield document
-            done += file.size
+                done += file.size
 
     def _documents(self, file: File, content: Unpacked) -> Iterator[Document]:
         encoding, options = self._encoding(content), self.options

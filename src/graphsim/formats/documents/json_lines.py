@@ -1,6 +1,7 @@
 """JSON Lines: one object a line, with a document's id and its text."""
 
 import codecs
+import io
 import json
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -13,13 +14,13 @@ _decode = json.JSONDecoder(strict=False).decode  # a bare tab in a string can me
 
 
 def split_lines(path: str, blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """The lines, whichever way they end."""
+    """The lines, whichever way they end. They may keep their ends."""
     held: list[bytes] = []
     for block in blocks:
         cut = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1  # a last CR may be half of a CRLF
         if cut:
             whole = b"".join([*held, memoryview(block)[:cut]])
-            yield from whole.splitlines() if b"\r" in whole else whole.split(b"\n")[:-1]  # the second is faster
+            yield from whole.splitlines() if b"\r" in whole else io.BytesIO(whole)  # the second is faster
             held.clear()
         held.append(block[cut:])
         if sum(map(len, held)) > MAX_LINE:
@@ -76,7 +77,7 @@ def _parse(line: bytes) -> dict[str, Any]:
     remedy = "write one object a line, or use --format text"
     if line.lstrip().startswith(b"["):
         remedy = "jq -c '.[]' turns an array into JSON Lines"
-    raise ValueError(f"is not a JSON object{problem}: {line[:40].decode(errors='ignore')!r}; {remedy}")
+    raise ValueError(f"is not a JSON object{problem}: {line[:40].rstrip().decode(errors='ignore')!r}; {remedy}")
 
 
 def _field(record: dict[str, Any], field: str, option: str) -> Any:
