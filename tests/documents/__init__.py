@@ -1,0 +1,1 @@
+"""Tests of near-duplicates and tfidf."""
