@@ -72,6 +72,10 @@ def test_a_code_page_must_be_named_and_may_lie_beside_utf8(tmp_path):
         assert weights(tmp_path, encoding="cp1252") == weights(TEXTS)
 
 
+def test_json_lines_are_read_in_the_given_code_page(tmp_path):
+    assert weights(write(tmp_path, {"in.jsonl": LINES.encode("cp1252")}), encoding="cp1252") == weights(TEXTS)
+
+
 def test_files_are_named_by_their_relative_paths(tmp_path):
     write(tmp_path, {"old/a b.txt": "same", "new/deep/a.txt": "same", "new/.hidden": "same", "_SUCCESS": ""})
     for given in tmp_path, [tmp_path / "old", tmp_path / "new"], f"{tmp_path}/**/*.txt":
@@ -95,9 +99,9 @@ def test_half_a_surrogate_pair_is_text_too(runner):
 
 
 def test_standard_input_and_the_summary():
-    done = cli("near-duplicates", stdin=plain.as_lines({"a": "same", "b": "same", "c": " "}))
+    done = cli("near-duplicates", stdin=plain.as_lines({"a": "same", "b": "same", "c": " ", "d": None}))
     assert done.stdout == "a\tb\t1\n"
-    assert "warning: empty documents left out: 1, such as standard input, line 3" in done.stderr
+    assert "warning: empty documents left out: 2, such as standard input, line 3" in done.stderr
     assert "2 documents" in done.stderr
 
 

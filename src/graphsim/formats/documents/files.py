@@ -1,6 +1,5 @@
 """The documents in files: a text file is one, and JSON Lines hold one on each line."""
 
-import codecs
 import os
 import re
 from collections import Counter
@@ -70,33 +69,36 @@ class DocumentFiles:
                 done += file.size
 
     def _documents(self, file: File, content: Unpacked) -> Iterator[Document]:
-        encoding, options = self._encoding(content), self.options
-        is_json = self._is_json_lines(file, content.head, encoding)
-        if is_json:
+        encoding, options = content.encoding(self.options.encoding), self.options
+        if self._is_json_lines(file, content.head, encoding):
+            self._describe("jsonl", content, encoding)
             lines = json_lines.split_lines(file.name, content.text(encoding))
-            for number, name, line_text in json_lines.records(file.name, lines, options.id_field, options.text_field):
-                yield Document(name, line_text, file.name, number)
+            for number, name, text in json_lines.records(file.name, lines, options.id_field, options.text_field):
+                yield Document(name, text, file.name, number)
         else:
             name = STDIN if file.path == STDIN else _absolute(file.path).removeprefix(self._root)
-            text = _whole_text(content, encoding)
-            yield Document(os.fsencode(name).decode(errors="backslashreplace"), text, file.name)
-            if not text:
-                return
-        extras = [content.compression, encoding if encoding != "utf-8" else None]
-        self.descriptions[", ".join(["jsonl" if is_json else "text", *filter(None, extras)])] += 1
+            yield Document(
+                os.fsencode(name).decode(errors="backslashreplace"), self._text(content, encoding), file.name
+            )
 
-    def _encoding(self, content: Unpacked) -> str:
-        """Old collections mix a code page with UTF-8, which other text is hardly ever by chance."""
-        encoding = content.encoding(self.options.encoding)
-        if encoding.startswith("utf"):
-            return encoding
-        try:
-            if codecs.getincrementaldecoder("utf-8")().decode(content.head).isascii():
-                return encoding
-        except UnicodeDecodeError:
-            return encoding
-        self.counts[UTF8_ANYWAY] += 1
-        return "utf-8"
+    def _text(self, content: Unpacked, encoding: str) -> str | None:
+        """None if the file is not text."""
+        wide = encoding.startswith(("utf-16", "utf-32"))
+        if content.head.startswith(tuple(CONTAINERS)) or (b"\0" in content.head and not wide):
+            return None
+        data = b"".join(content.blocks())
+        # Old collections mix a code page with UTF-8, which other text is hardly ever by chance.
+        if not encoding.startswith("utf") and not data.isascii() and _is_utf8(data):
+            self.counts[UTF8_ANYWAY] += 1
+            encoding = "utf-8"
+        text = _decoded(content.path, data, encoding)
+        if text:
+            self._describe("text", content, encoding)
+        return text
+
+    def _describe(self, format: str, content: Unpacked, encoding: str) -> None:
+        extras = [content.compression, encoding if encoding != "utf-8" else None]
+        self.descriptions[", ".join([format, *filter(None, extras)])] += 1
 
     def _is_json_lines(self, file: File, head: bytes, encoding: str) -> bool:
         if self.options.format != "auto":
@@ -115,12 +117,11 @@ def _absolute(path: str) -> str:
     return os.path.abspath(path.removeprefix("file://"))
 
 
-def _whole_text(content: Unpacked, encoding: str) -> str | None:
-    """None if the file is not text."""
-    wide = encoding.startswith(("utf-16", "utf-32"))
-    if content.head.startswith(tuple(CONTAINERS)) or (b"\0" in content.head and not wide):
-        return None
-    data = b"".join(content.blocks())
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _decoded(path: str, data: bytes, encoding: str) -> str | None:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -128,5 +129,5 @@ def _whole_text(content: Unpacked, encoding: str) -> str | None:
             return None
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         remedy = "name its encoding, as in --encoding cp1252" if encoding == "utf-8" else "check --encoding"
-        raise InputError(f"{content.path}, line {line} is not valid {encoding.upper()}; {remedy}") from None
+        raise InputError(f"{path}, line {line} is not valid {encoding.upper()}; {remedy}") from None
     return None if "\0" in text else text.removeprefix("\ufeff")

@@ -56,9 +56,9 @@ def records(path: str, lines: Iterable[bytes], id_field: str, text_field: str) -
         try:
             record = _parse(line)
             name, text = _field(record, id_field, "--id-field"), _field(record, text_field, "--text-field")
-            if not isinstance(text, str):
+            if not (isinstance(text, str) or text is None):  # null is how tables export an empty cell
                 raise ValueError(f"has {_kind(text)} for {text_field!r}, not a string; check it, or --text-field")
-            yield number, _as_id(name, id_field), text
+            yield number, _as_id(name, id_field), text or ""
         except ValueError as error:
             raise InputError(f"{path}, line {number} {error}") from None
 
