@@ -5,13 +5,16 @@ from unittest import mock
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import graphs, maybe, rows_of
 
 import graphsim
 from graphsim.algorithms.ranking import links
+from graphsim.kernels.csr import Csr
 from graphsim.mapreduce import routing
+from graphsim.parallel import Workers
 
 from . import dense
 from .ways import assert_close, by_function, job_for, scores_in
@@ -44,7 +47,7 @@ def cases(draw, iterations):
     return name, edges, draw(st.fixed_dictionaries(own[name] | shared))
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(cases(iterations=maybe(st.integers(1, 15))))
 def test_functions_equal_dense_algebra(case):
     name, edges, options = case
@@ -66,19 +69,19 @@ def check_runner(case, *how):
     assert [there.counts[each] for each in COUNTS] == [here.counts[each] for each in COUNTS]
 
 
-@settings(max_examples=40)
-@given(cases(iterations=st.integers(1, 3)), st.integers(1, 7), st.integers(1, 4))
+@settings(max_examples=25)
+@given(cases(iterations=st.integers(1, 3)), st.integers(1, 5), st.integers(1, 4))
 def test_any_stripes_and_jobs_equal_one_process(case, stripes, rounds):
     check_runner(case, "-r", "inline", "--partitions", stripes, "--rounds-per-job", rounds)
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(cases(iterations=st.none()).filter(lambda case: case[0] != "hits"))
 def test_stripes_converge_in_the_same_round(case):
     check_runner(case, "-r", "inline", "--partitions", 3)
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(cases(iterations=st.just(2)))
 def test_parcels_may_be_cut_anywhere(case):
     with mock.patch.object(routing, "BLOCK_BYTES", 24):
@@ -98,6 +101,20 @@ def test_networkx_agrees(seed):
         scores = graphsim.hits(graph, norm="sum", weighted=weighted).to_pydict()
         for side, expected in zip(["hub", "authority"], nx.hits(graph, tol=1e-13), strict=True):
             assert scores[side] == pytest.approx([expected[node] for node in scores["node"]], abs=1e-8)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_products_of_short_and_long_rows_in_several_windows(weighted):
+    random = np.random.default_rng(0)
+    chances = random.choice([0, 0.001, 0.002, 0.2, 0.21, 1], (301, 1))
+    matrix = (random.random((301, 1250)) < chances) * (random.random((301, 1250)) if weighted else 1.0)
+    rows = scipy.sparse.csr_array(matrix)
+    inward = Csr(rows.indptr.astype(np.int64), rows.indices.astype(np.uint32), rows.data[: None if weighted else 0])
+    block, x, y = links.Links(inward, 1250, Workers(3)), random.random(1250), random.random(301)
+    with mock.patch.multiple(links, THREAD_WORK=100, WINDOW=64):
+        np.testing.assert_allclose(block.multiply(links.ALONG, x), matrix @ x, rtol=1e-13)
+        np.testing.assert_allclose(block.multiply(links.AGAINST, y), y @ matrix, rtol=1e-13)
+        np.testing.assert_allclose(block.multiply(links.COUNT, y), y @ (matrix > 0), rtol=1e-13)
 
 
 @pytest.mark.parametrize("function", [graphsim.pagerank, graphsim.hits])

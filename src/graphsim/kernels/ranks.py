@@ -12,6 +12,7 @@ from graphsim.kernels.csr import Csr
 from graphsim.kernels.jit import Array, helper, kernel
 
 RUN = 1024
+LONG = 255  # entries in a row
 NEGLIGIBLE = 1e-290  # below this, floats soon lose digits and speed
 
 
@@ -42,10 +43,35 @@ def row_product(matrix: Csr, vector: Array, row: Any) -> float:
 
 
 @kernel
+def copy_rows(matrix: Csr, rows: Array, copy: Csr) -> None:
+    """Fill in `copy`, whose row i is row rows[i] of the matrix."""
+    for i, row in enumerate(rows):
+        start, to = np.uint64(matrix.offsets[row]), np.uint64(copy.offsets[i])
+        for at in range(np.uint64(matrix.offsets[row + 1]) - start):
+            copy.columns[to + at] = matrix.columns[start + at]
+            if len(matrix.weights):
+                copy.weights[to + at] = matrix.weights[start + at]
+
+
+@kernel
 def multiply(matrix: Csr, rows: Array, vector: Array, out: Array) -> None:
-    """These rows of the product of matrix and vector."""
-    for row in rows:
-        out[row] = row_product(matrix, vector, row)
+    """Set out[rows[i]] to the product of row i and the vector. Within each four, short rows must go by length.
+
+    Most rows are short, and would spend their time on starting and ending. Four of one length share a loop.
+    """
+    for i in range(0, len(rows), 4):
+        start, length = matrix.offsets[i], matrix.offsets[i + 1] - matrix.offsets[i]
+        if i + 4 <= len(rows) and length < LONG and matrix.offsets[i + 4] == start + 4 * length:
+            a = b = c = d = 0.0
+            for at in range(start, start + length):
+                a += _term(matrix, vector, at)
+                b += _term(matrix, vector, at + length)
+                c += _term(matrix, vector, at + 2 * length)
+                d += _term(matrix, vector, at + 3 * length)
+            out[rows[i]], out[rows[i + 1]], out[rows[i + 2]], out[rows[i + 3]] = a, b, c, d
+        else:
+            for row in range(i, min(i + 4, len(rows))):
+                out[rows[row]] = row_product(matrix, vector, row)
 
 
 @kernel

@@ -1,20 +1,24 @@
 """A link matrix, or a block of one, that multiplies vectors in either direction."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from graphsim.kernels import ranks
-from graphsim.kernels.csr import Csr
+from graphsim.kernels.csr import NO_WEIGHTS, Csr, offsets_of
 from graphsim.kernels.jit import Array
 from graphsim.parallel import Workers
 
 # A product sums over each target's sources; over each source's targets; or over those, ignoring weights.
 ALONG, AGAINST, COUNT = "along", "against", "count"
 
-THREAD_WORK = 150_000  # entries that are worth starting a thread for
-WINDOW = 2048
-ROW_COST = 4  # in entries
+THREAD_WORK = 150_000  # entries that are worth waking a thread for
+WINDOW = 8192  # rows that are sorted together; their results stay in the processor's cache
+ROW_COST = 3  # in entries
+
+Band = tuple[Csr, Array]  # one thread's rows, and where each of them belongs
 
 
 class Links:
@@ -31,27 +35,44 @@ class Links:
         self.inward, self._sources, self._workers, self._outward = inward, sources, workers, outward
 
     def multiply(self, direction: str, vector: Array) -> Array:
-        matrix, parts = self._along if direction == ALONG else self._against
-        matrix = Csr(matrix.offsets, matrix.columns) if direction == COUNT else matrix
-        out = np.empty(matrix.num_rows)
-        self._workers.run(lambda rows: ranks.multiply(matrix, rows, vector, out), parts)
+        first, *others = self._along if direction == ALONG else self._against
+        out = np.empty(self.inward.num_rows if direction == ALONG else self._sources)
+
+        def fill(matrix: Csr, rows: Array) -> None:
+            ranks.multiply(matrix._replace(weights=NO_WEIGHTS) if direction == COUNT else matrix, rows, vector, out)
+
+        pending = [self._pool.submit(fill, *band) for band in others]
+        fill(*first)
+        for each in pending:
+            each.result()
         return out
 
     @cached_property
-    def _along(self) -> tuple[Csr, list[Array]]:
-        return self.inward, self._schedule(self.inward)
+    def _pool(self) -> ThreadPoolExecutor:
+        """Kept for as long as the links are, since starting threads can take as long as a product."""
+        return ThreadPoolExecutor(self._workers.count - 1)
 
     @cached_property
-    def _against(self) -> tuple[Csr, list[Array]]:
-        outward = self._outward or self.inward.transpose(self._sources)
-        return outward, self._schedule(outward)
+    def _along(self) -> list[Band]:
+        return self._bands(self.inward)
 
-    def _schedule(self, matrix: Csr) -> list[Array]:
-        """Each thread's rows. Nearby rows go by length, so that the processor can predict where each ends."""
-        lengths = np.minimum(matrix.lengths(), 255).astype(np.uint8)
-        rows = np.empty(len(lengths), np.uint32)
+    @cached_property
+    def _against(self) -> list[Band]:
+        if self._outward is self.inward:
+            return self._along
+        return self._bands(self._outward or self.inward.transpose(self._sources))
+
+    def _bands(self, matrix: Csr) -> list[Band]:
+        """A copy of the matrix in which nearby rows go by length, as `ranks.multiply` wants, cut into equal work."""
+        lengths, rows = matrix.lengths(), np.empty(matrix.num_rows, np.uint32)
+        keys = np.minimum(lengths, ranks.LONG).astype(np.uint8)
         for start in range(0, len(rows), WINDOW):
-            rows[start : start + WINDOW] = start + np.argsort(lengths[start : start + WINDOW], kind="stable")
-        costs = matrix.offsets + ROW_COST * np.arange(len(matrix.offsets))
+            rows[start : start + WINDOW] = start + np.argsort(keys[start : start + WINDOW], kind="stable")
+        copy = Csr(offsets_of(lengths[rows]), np.empty_like(matrix.columns), np.empty_like(matrix.weights))
+
+        costs = copy.offsets + ROW_COST * np.arange(len(copy.offsets))
         threads = min(self._workers.count, int(costs[-1]) // THREAD_WORK + 1)
-        return np.split(rows, np.searchsorted(costs, costs[-1] * np.arange(1, threads) // threads))
+        cuts = np.searchsorted(costs, costs[-1] * np.arange(threads) // threads) // 4 * 4
+        bands = [(copy._replace(offsets=copy.offsets[a : b + 1]), rows[a:b]) for a, b in pairwise([*cuts, len(rows)])]
+        self._workers.run(lambda band: ranks.copy_rows(matrix, band[1], band[0]), bands)
+        return bands
