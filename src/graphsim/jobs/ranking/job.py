@@ -111,6 +111,12 @@ class RankingJob(GraphJob):
             raise UsageError("--checkpoint-dir must lie outside the input, or the next attempt would read it as edges")
         return Checkpoint(self, self.settings.extras.get("teleport"))
 
+    def finish(self, driver: "Driver | None") -> None:
+        if driver and not driver.counted and self.options.on_bad_line != "skip":  # records have told us all but that
+            nodes = self.counts["nodes"]
+            driver.counted, self.counts["results"] = True, min(nodes, self.options.top or nodes)
+        super().finish(driver)
+
     @property
     def work(self) -> Work:
         return self.settings.extras.get("work", Work())

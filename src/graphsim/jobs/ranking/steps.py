@@ -35,13 +35,13 @@ class Steps:
     def __init__(self, job: GraphJob, method: Method, work: Work) -> None:
         self.job, self.method, self.work = job, method, work
         self.stripes = job.settings.layout.owners
-        # A lone stripe waits for nobody, so it makes all the job's products in one step.
-        self.products_a_step = 1 if self.stripes > 1 else work.products
+        self.alone = self.stripes == 1  # a lone stripe waits for nobody, so one step does its whole job
 
     def all(self) -> list[MRStep]:
         if self.work.products:
             cut = [MRStep(mapper=self.route_by_source, reducer=self.cut_blocks)] if self.work.reads_edges else []
-            return cut + [MRStep(reducer=self.multiply)] * (self.work.products // self.products_a_step)
+            multiply = [MRStep(reducer=self.multiply)]
+            return (cut or multiply) if self.alone else cut + multiply * self.work.products
         if self.job.options.top:
             return [MRStep(mapper=self.choose_best, reducer=self.merge_best)]
         return [MRStep(mapper=self.print_scores)]
@@ -51,18 +51,22 @@ class Steps:
 
     def cut_blocks(self, key: Key, blocks: Iterator[Edges]) -> Records:
         graph, owned = self.job.owned_graph(key, blocks)
-        return _handed_on(*Stripe.cut(key[0], self.stripes, graph, owned, self.method, self.job.workers))
+        stripe, mail = Stripe.cut(key[0], self.stripes, graph, owned, self.method, self.job.workers)
+        return self._advance(stripe, mail, self.work.products if self.alone else 0)
 
     def multiply(self, key: Key, records: Iterator[Record]) -> Records:
-        """Finish one product and begin the next."""
         parcels = unpack(records)
         if "names" not in parcels:  # the run has ended, or no node fell to this stripe
             kept = chain(parcels["progress"].values(), parcels["scores"].values())
             return _keyed(key, *(parcel.records(whole=True) for parcel in kept))
         stripe = Stripe.load(key[0], self.stripes, parcels, self.job.workers)
-        progress = stripe.state.progress
-        mail: Mail = ((key[0], each) for each in parcels["message"].values())
-        for _ in range(self.products_a_step):
+        mail = ((key[0], each) for each in parcels["message"].values())
+        return self._advance(stripe, mail, self.work.products if self.alone else 1)
+
+    def _advance(self, stripe: Stripe, mail: Mail, products: int) -> Records:
+        """Finish so many products, and begin the next."""
+        key, progress = (stripe.number,), stripe.state.progress
+        for _ in range(products):
             try:
                 product = self.method.step(stripe.state, stripe.receive(message for _, message in mail))
             except GraphsimError as error:  # every stripe meets it; a record reaches the driver where logs may not
