@@ -21,6 +21,9 @@ lint: .venv/has-dev
 test-cluster: .venv/has-dev .venv/has-spark
 	$(BIN)/pytest -m cluster tests/cluster --durations 10 $(if $(ONLY),-k "$(ONLY)")
 
+test-wheel: .venv/has-dev
+	$(BIN)/pytest -m wheel
+
 cluster-up:
 	cluster/hadoop/cluster up
 
