@@ -23,7 +23,11 @@ def literal(path: str) -> str:
 
 def complaint(log: str) -> str:
     """The gist of what Hadoop printed, without its warnings and stack."""
-    lines = [line for line in log.splitlines() if line.strip() and not re.search(r"\b(WARN|INFO|SLF4J)|^\s", line)]
+    lines = [
+        line
+        for line in log.splitlines()
+        if line.strip() and not re.search(r"\b(WARN|INFO|SLF4J)|^(\s|packageJobJar)", line)
+    ]
     return " ".join(lines[:2]) or "no message"
 
 

@@ -11,6 +11,7 @@ from mrjob.step import StepFailedException
 from graphsim.errors import GraphsimError, UsageError, warn
 from graphsim.formats.s3 import aws_errors
 from graphsim.formats.storage import Storage
+from graphsim.mapreduce.runners.failures import engine_error
 from graphsim.mapreduce.runners.streaming import StreamingDriver
 from graphsim.mapreduce.shipping import REQUIREMENTS
 
@@ -168,6 +169,8 @@ class EmrDriver(StreamingDriver, EMRJobRunner):
         step = self.make_emr_client().describe_step(ClusterId=self._cluster_id, StepId=self._step_ids[-1])["Step"]
         details = step["Status"].get("FailureDetails", {})
         cause = details.get("Message") or details.get("Reason") or "EMR gives no reason"
+        if error := engine_error(cause, self.direct_inputs()):
+            return error
         if cluster["State"].startswith("TERMINAT"):
             cause = f"the cluster ended: {cluster.get('StateChangeReason', {}).get('Message', cause)}"
         logs = f"; the logs will be in {self._s3_log_dir()}" if self._s3_log_dir() else ""

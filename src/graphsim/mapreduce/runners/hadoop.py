@@ -89,15 +89,17 @@ class HadoopDriver(StreamingDriver, HadoopJobRunner):
         error = None
         if task := re.search(r"Task failed (task_\w+)", output):
             error = self.reported_failure(task[1]) or self._logged_failure(task[1])
-        error = error or engine_error(output, self.direct_inputs()) or unexplained(step, output)
+        error = error or engine_error(output, self.direct_inputs())
+        if task and not error and "Status : FAILED" not in output:  # Hadoop is silent on a task's last attempt
+            error = GraphsimError(f"{step} failed in {task[1]}; see `yarn logs -applicationId {_application(task[1])}`")
+        error = error or unexplained(step, output)
         error.add_note(output)
         return error
 
     def _logged_failure(self, task: str) -> GraphsimError | None:
         """For a task that could not store its report, look at whatever containers' logs are on this machine."""
-        application = "application_" + "_".join(task.split("_")[1:3])
         for folder in unique(self._hadoop_log_dirs() if self._read_logs() else []):
-            for path in sorted(Path(folder).glob(f"**/{application}/*/stderr"), reverse=True):
+            for path in sorted(Path(folder).glob(f"**/{_application(task)}/*/stderr"), reverse=True):
                 with suppress(OSError):
                     if error := task_error(path.read_text(errors="replace")):
                         return error
@@ -105,3 +107,11 @@ class HadoopDriver(StreamingDriver, HadoopJobRunner):
 
     def _cleanup_hadoop_tmp(self) -> None:
         self.remove_temporary_folder()
+
+
+def _application(task: str) -> str:
+    """
+    >>> _application("task_17_0003_m_000000")
+    'application_17_0003'
+    """
+    return "application_" + "_".join(task.split("_")[1:3])
