@@ -6,6 +6,7 @@ def test_something(hadoop):
     assert hadoop.cat("out") == [...]
 """
 
+import gzip
 import os
 import subprocess
 import sys
@@ -102,3 +103,10 @@ def _cluster():
 def hadoop(_cluster, task_python, monkeypatch):
     monkeypatch.setenv("HADOOP_HOME", str(HOME))
     return Hadoop(task_python)
+
+
+@pytest.fixture(scope="session")
+def cut_gzip():
+    """A download that ends early, but later than the driver looks."""
+    whole = gzip.compress("".join(f"{n}\t{n + 1}\n" for n in range(400_000)).encode(), 1)
+    return whole[: len(whole) * 9 // 10]

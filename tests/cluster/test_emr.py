@@ -75,6 +75,7 @@ def test_one_cluster_runs_all_steps_from_s3_to_s3(aws):
     steps = aws.clusters[0].steps
     assert [(step.jar, step.args[0]) for step in steps] == [("command-runner.jar", "hadoop-streaming")] * 3
     assert graph in steps[0].args
+    assert max(len(" ".join(step.args)) for step in steps) < 10_240  # EMR's limit
     assert steps[0].args[-1].startswith(f"{ENVIRONMENT}/bin/python graphsim_task.py ")
 
 
@@ -120,27 +121,33 @@ def test_a_cluster_that_cannot_be_stopped_is_named(aws):
         run(MRJaccard, FRIENDS, *aws.args)
 
 
-def test_ctrl_c_stops_the_cluster(aws):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_stops_the_cluster(aws, number):
     submitted = threading.Event()
     aws.on_step = lambda _: submitted.set() or "RUNNING"
     with subprocess.Popen(command("jaccard", FRIENDS, *aws.args), stderr=subprocess.PIPE, text=True) as process:
         submitted.wait(60)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         assert process.communicate()[1].endswith("graphsim: interrupted\n")
-    assert (process.returncode, states(aws), aws.keys()) == (130, ["TERMINATED"], [])
+    assert (process.returncode, states(aws), aws.keys()) == (128 + number, ["TERMINATED"], [])
 
 
-def test_a_pooled_or_named_cluster_stays_up(aws):
+def test_a_pooled_or_named_cluster_stays_up(aws, monkeypatch):
+    monkeypatch.setattr("mrjob.pool._WAIT_AFTER_ADD_TAG", 0)
     scores = aws.put("scores.txt", SCORES)
     assert run(MRHistogram, scores, "--exact", *aws.args, "--pool-clusters").lines == ["0.25\t1", "1\t1"]
     (cluster,) = aws.clusters
+    cluster.state, aws.on_step = "WAITING", lambda _: "COMPLETED"  # moto's never falls idle
+    run(MRHistogram, scores, "--exact", *aws.args, "--pool-clusters")
+    assert (len(aws.clusters), len(cluster.steps)) == (1, 2)
+
     reuse = ["--cluster-id", cluster.id, "--python-bin", "/own/python"]
     aws.refused, aws.on_step = {"DescribeStep"}, lambda _: "RUNNING"
     with pytest.warns(GraphsimWarning, match="cancelling step"), pytest.raises(GraphsimError):
         run(MRHistogram, scores, *aws.args, *reuse)
-    assert aws.calls["CancelSteps"] == [{"ClusterId": cluster.id, "StepIds": [cluster.steps[1].id]}]
-    assert cluster.steps[1].args[-1].startswith("/own/python ")
-    assert states(aws) == ["RUNNING"]
+    assert aws.calls["CancelSteps"] == [{"ClusterId": cluster.id, "StepIds": [cluster.steps[2].id]}]
+    assert cluster.steps[2].args[-1].startswith("/own/python ")
+    assert "TerminateJobFlows" not in aws.calls
 
 
 @pytest.mark.parametrize(
@@ -179,6 +186,19 @@ def test_s3_is_read_without_a_cluster(aws):
     aws.put("graph.txt", b"d x\n")  # shares only the prefix
     assert run(MRJaccard, aws.path("g")).lines == ["a\tb\t1"]
     assert run(MRJaccard, aws.path("g*.txt"), aws.path("g/?.txt"), "-r", "inline").lines == ["a\td\t1"]
+
+
+def test_the_recipe(aws, tmp_path):
+    def on_step(args):
+        aws.put(f"{args[args.index('-output') + 1].rstrip('/')}/part-00000", SCORES)
+        return "COMPLETED"
+
+    aws.on_step = on_step
+    env = {"GRAPH": aws.put("graph.txt", b"a x\n"), "PAIRS": aws.path("pairs/")}
+    env["PATH"] = f"{Path(sys.executable).parent}:{os.defpath}"
+    subprocess.run([ROOT / "jobs" / "emr.sh", tmp_path, *map(str, aws.args[4:])], env=os.environ | env, check=True)
+    assert (tmp_path / "histogram.tsv").read_text().endswith("0.9\t1\t0\n1\t1\t1\n")
+    assert states(aws) == ["TERMINATED"]
 
 
 def test_the_bootstrap_asks_for_the_projects_own_versions():
