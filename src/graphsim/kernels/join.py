@@ -7,12 +7,13 @@ import numpy as np
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.intersect import Index, Tally, accumulate, row_of, verify, verify_cost
 from graphsim.kernels.jit import Array, helper, kernel
-from graphsim.kernels.measures import score, settle
+from graphsim.kernels.measures import COMMON, JACCARD, score, settle
 from graphsim.kernels.top_k import keep_best
 
 # How a row finds its partners: by counting; among given candidates; or whichever is cheaper.
 COUNT, VERIFY, CHOOSE = range(3)
 STEP_COST = 4  # a step of `accumulate`, with its share of scoring, in steps of `verify`
+FAILED = -1.0
 MARGIN = 1 - 1e-9  # bounds err on the side of keeping a pair
 
 
@@ -79,15 +80,37 @@ def _sift(plan: Plan, rule: Rule, u: Any, found: int, tally: Tally) -> tuple[int
 @helper
 def _score(sizes: Array, rule: Rule, u: Any, found: int, tally: Tally, partners: Array, scores: Array) -> int:
     """Empty the tally into `partners` and `scores`. Returns how many pass the rule."""
-    kept, size = np.uint32(0), sizes[u]
-    for v in tally.partners[:found]:
-        count = tally.counts[v]
-        tally.counts[v] = 0
-        if len(tally.totals):
-            value = settle(score(rule.formula, tally.totals[v], size, sizes[v])) if count else 0.0
-            tally.totals[v] = 0
+    weighted = len(tally.totals) > 0
+    # The loop is twice as fast where the compiler knows the formula, so the usual ones get copies of their own.
+    if rule.formula == JACCARD and not weighted:
+        failed = _score_all(JACCARD, False, sizes, rule, u, found, tally, partners, scores)
+    elif rule.formula == COMMON and not weighted:
+        failed = _score_all(COMMON, False, sizes, rule, u, found, tally, partners, scores)
+    else:
+        failed = _score_all(rule.formula, weighted, sizes, rule, u, found, tally, partners, scores)
+    if failed:
+        kept = np.uint32(0)
+        for at in range(found):
+            partners[kept], scores[kept] = partners[at], scores[at]
+            kept += np.uint32(scores[at] != FAILED)
+    return found - failed
+
+
+@helper
+def _score_all(
+    formula: int, weighted: bool, sizes: Array, rule: Rule, u: Any, found: int, tally: Tally,
+    partners: Array, scores: Array,
+) -> int:  # fmt: skip
+    size, failed = sizes[u], 0
+    for at in range(found):
+        v = partners[at] = tally.partners[at]
+        count, tally.counts[v] = tally.counts[v], 0
+        if weighted:
+            value, tally.totals[v] = settle(score(formula, tally.totals[v], size, sizes[v])), 0
         else:
-            value = score(rule.formula, np.float64(count), size, sizes[v]) if count else 0.0
-        partners[kept], scores[kept] = v, value
-        kept += np.uint32((value >= rule.cutoff) & (count >= rule.min_shared))
-    return int(np.int64(kept))
+            value = score(formula, np.float64(count), size, sizes[v])
+        value = value if count else 0.0
+        fails = (value < rule.cutoff) | (count < rule.min_shared)
+        scores[at] = FAILED if fails else value
+        failed += fails
+    return failed
