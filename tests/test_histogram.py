@@ -2,6 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
+from unittest import mock
 from xml.etree import ElementTree
 
 import oracles
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 from support import FRIENDS, as_files, cases, graphs, rows_of, run
 
 import graphsim
+from graphsim.algorithms import histogram
 from graphsim.jobs.histogram import MRHistogram
 from graphsim.jobs.jaccard import MRJaccard
 
@@ -42,10 +44,10 @@ def test_from_the_graph_and_from_its_pairs(edges, undirected, bins, span, how):
 
 
 @settings(max_examples=120)
-@given(cases(), st.sampled_from(WAYS[:2]))
-def test_exact_counts_under_every_option(case, how):
+@given(cases(), st.sampled_from(WAYS[:2]), st.sampled_from([0, 0, histogram.TWIN_SEARCH]))
+def test_exact_counts_under_every_option(case, how, twin_search):
     edges, options = case
-    with as_files(edges, options) as args:
+    with as_files(edges, options) as args, mock.patch.object(histogram, "TWIN_SEARCH", twin_search):
         found = rows_of(run(MRHistogram, *args, "--from-graph", "--exact", *how))
     scores = [float(value) for value, count in found for _ in range(int(count))]
     assert scores == pytest.approx(sorted(score for *_, score in oracles.similarity(edges, **options)), abs=1e-7)

@@ -15,6 +15,7 @@ from graphsim.algorithms.sets import Sets
 from graphsim.errors import UsageError, check_count, warn
 from graphsim.graph import Graph, as_graph
 from graphsim.kernels import bins as bin_kernels
+from graphsim.kernels.csr import tally
 from graphsim.kernels.jit import Array
 from graphsim.parallel import Workers
 from graphsim.results import Numbers, Pairs, to_batch
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 OUTSIDE = "scores outside --range"
 ONCE = np.empty(0, np.int64)
 MOST_BINS = 1_000_000
+TWIN_SEARCH = 300  # looking for identical sets pays only where each edge costs this many steps of counting
 
 
 def histogram(
@@ -164,7 +166,8 @@ def _merged(parts: list[Frequencies]) -> Frequencies:
 
 def count_scores(sets: Sets, query: Query, binning: Binning, workers: Workers) -> Iterator[Frequencies]:
     """The frequencies of each chunk of pairs."""
-    if query.by_node or query.pairs == "edges":
+    steps = np.square(tally(sets.members.columns, len(sets.names)), dtype=np.float64).sum() / 2
+    if query.by_node or query.pairs == "edges" or steps < TWIN_SEARCH * len(sets.members.columns):
         return Join(sets, query).map(lambda pairs: binning.count(pairs.scores), workers)
     sets, twins = sets.collapse_twins()  # a hub's many leaves are scored once
 
