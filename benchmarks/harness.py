@@ -33,14 +33,15 @@ os.write(int(sys.argv[1]), f"{time.perf_counter() - start} {usage.ru_maxrss}".en
 sys.exit(os.waitstatus_to_exitcode(status))"""
 
 
-def process(*args: object, before: Callable[[], object] = lambda: None) -> Contestant:
+def process(*args: object, before: Callable[[], object] = lambda: None, env: Mapping[str, Any] = {}) -> Contestant:
     """`python ARGS` as a whole process. Its answer is what it prints; its memory, that of its largest process."""
 
     def run() -> Timing:
         before()
         with tempfile.TemporaryFile() as report:
             command = [sys.executable, "-S", "-c", _WATCHER, str(report.fileno()), sys.executable, *map(str, args)]
-            done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, pass_fds=[report.fileno()])
+            how = {"env": {**os.environ, **env}, "pass_fds": [report.fileno()]}
+            done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, **how)
             report.seek(0)
             seconds, peak = map(float, report.read().split())
         return Timing(seconds, done.stdout, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
@@ -48,9 +49,9 @@ def process(*args: object, before: Callable[[], object] = lambda: None) -> Conte
     return run
 
 
-def command(*args: object, before: Callable[[], object] = lambda: None) -> Contestant:
+def command(*args: object, **how: Any) -> Contestant:
     """`graphsim ARGS -q` as a whole process."""
-    return process("-m", "graphsim", *args, "-q", before=before)
+    return process("-m", "graphsim", *args, "-q", **how)
 
 
 def call(function: Callable[[], Any]) -> Contestant:
@@ -61,6 +62,19 @@ def call(function: Callable[[], Any]) -> Contestant:
         start = time.perf_counter()
         answer = function()
         return Timing(time.perf_counter() - start, answer)
+
+    return run
+
+
+def writing(size: Callable[[], int]) -> Contestant:
+    """Only write that many bytes to a file: the floor under a job with such an output."""
+
+    def run() -> Timing:
+        path, block = scratch("bytes"), os.urandom(4 << 20)
+        with open(path, "wb") as file:
+            timing = call(lambda: sum(file.write(block) for _ in range(size() // len(block))))()
+        path.unlink()
+        return timing
 
     return run
 
