@@ -63,6 +63,7 @@ class Aws:
     def __init__(self, python):
         self.python, self.on_step, self.refused = python, self.play, set()
         self.calls, self.clusters = defaultdict(list), []
+        self.on_call = lambda action: None
         self.bucket = f"bucket-{os.urandom(4).hex()}"
 
     def __call__(self, environ, respond):
@@ -71,6 +72,7 @@ class Aws:
             return self.moto(environ, respond)
         body = environ["wsgi.input"].read(int(environ["CONTENT_LENGTH"]))
         self.calls[action].append(json.loads(body))
+        self.on_call(action)
         if action in self.refused:
             respond("400 Bad Request", [])
             return [json.dumps({"__type": "AccessDeniedException", "message": f"no {action} for you"}).encode()]

@@ -6,7 +6,6 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 import tomllib
 from pathlib import Path
 from zipfile import ZipFile
@@ -121,13 +120,14 @@ def test_a_cluster_that_cannot_be_stopped_is_named(aws):
         run(MRJaccard, FRIENDS, *aws.args)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_stops_the_cluster(aws, number):
-    submitted = threading.Event()
-    aws.on_step = lambda _: submitted.set() or "RUNNING"
+@pytest.mark.parametrize(("number", "moment"), [(signal.SIGINT, "RunJobFlow"), (signal.SIGTERM, "DescribeStep")])
+def test_an_interrupt_stops_the_cluster(aws, number, moment):
+    def on_call(action):
+        if action == moment and len(aws.calls[action]) == 1:
+            process.send_signal(number)
+
+    aws.on_call, aws.on_step = on_call, lambda _: "RUNNING"
     with subprocess.Popen(command("jaccard", FRIENDS, *aws.args), stderr=subprocess.PIPE, text=True) as process:
-        submitted.wait(60)
-        process.send_signal(number)
         assert process.communicate()[1].endswith("graphsim: interrupted\n")
     assert (process.returncode, states(aws), aws.keys()) == (128 + number, ["TERMINATED"], [])
 

@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from typing import Any
 
@@ -96,6 +97,11 @@ class EmrDriver(StreamingDriver, EMRJobRunner):
         # mrjob tags the cluster later, but AWS's managed policies want their tag in the request.
         tags = [{"Key": key, "Value": value or ""} for key, value in self._opts["tags"].items()]
         return {"AutoTerminationPolicy": idle, "Tags": tags} | request
+
+    def _create_cluster(self, persistent: bool = False) -> str:
+        """In a thread, so that Ctrl-C cannot lose the id of a cluster that AWS has been asked for."""
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(super()._create_cluster, persistent).result()
 
     def _add_tags(self, tags: dict[str, str], cluster_id: str) -> None:
         """This is mrjob's first act on a new cluster, which must be stopped even if it fails."""
