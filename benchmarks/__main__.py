@@ -8,7 +8,7 @@ from importlib import import_module
 from graphsim.algorithms.costs import usable_memory
 from graphsim.parallel import usable_cores
 
-NAMES = ("startup", "all_pairs", "queries", "reading", "recommend", "ranking", "documents", "skewed", "scale")
+NAMES = ("startup", "all_pairs", "queries", "reading", "recommend", "ranking", "documents", "skewed", "scale", "hadoop")
 
 chosen = sys.argv[1:] or NAMES
 if not set(chosen) <= set(NAMES):
