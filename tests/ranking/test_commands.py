@@ -35,6 +35,9 @@ def with_teleport(tmp_path, content, *how):
         ("New York\t3\r\né\t1\r\n".encode("utf-16"), {"New York": 3, "é": 1}),
         ('"Apollo 13"\n"New York",0\n', {"Apollo 13": 1}),
         ("Apollo 13\t2\n7\t1\n", {"Apollo 13": 2, "7": 1}),
+        ('"7","3"\n"é","0.5"\n', {"7": 3, "é": 0.5}),
+        ("7;1,5;\n;;\né;;\n", {"7": 1.5, "é": 1}),
+        ("7\t0,25\né\t2\n", {"7": 0.25, "é": 2}),
         ("7 1e308\né 1e308\n", {"7": 1, "é": 1}),
     ],
 )
@@ -49,6 +52,7 @@ def test_teleport_files_as_they_are_saved(tmp_path, content, topic):
     [
         ("7 1\né -2\n", r"topic.txt, line 2: the weight of 'é' is '-2'"),
         ("7\tnan\n", r"topic.txt, line 1: the weight of '7' is 'nan'"),
+        ("7\t1,500\n", r"topic.txt, line 1: the weight of '7' is '1,500'"),
         ("Paris\n", r"topic.txt lists only nodes that are not in the graph, such as 'Paris'"),
         ("7 0\n", r"topic.txt gives no node of the graph a weight above 0"),
         ("\n", r"topic.txt lists no nodes"),

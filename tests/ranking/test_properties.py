@@ -12,6 +12,7 @@ from support import graphs, maybe, rows_of
 
 import graphsim
 from graphsim.algorithms.ranking import links
+from graphsim.jobs.ranking.stripes import Stripe
 from graphsim.kernels.csr import Csr
 from graphsim.mapreduce import routing
 from graphsim.parallel import Workers
@@ -86,6 +87,18 @@ def test_stripes_converge_in_the_same_round(case):
 def test_parcels_may_be_cut_anywhere(case):
     with mock.patch.object(routing, "BLOCK_BYTES", 24):
         check_runner(case, "-r", "inline", "--partitions", 2)
+
+
+def test_no_task_holds_the_whole_graph_or_vector():
+    edges = [(u, (u * step + 1) % 400, 1) for u in range(400) for step in (3, 7, 11)]
+    with mock.patch.object(Stripe, "receive", autospec=True, side_effect=Stripe.receive) as receive:
+        job = job_for("hits", edges, "-r", "inline", "--partitions", 4, iterations=1)
+    stripes = {call.args[0].number: call.args[0] for call in receive.call_args_list}.values()
+    nodes = [len(stripe.state.vectors["hub"]) for stripe in stripes]
+    entries = [sum(len(block.inward.columns) for block in stripe.blocks.values()) for stripe in stripes]
+    assert (sum(nodes), sum(entries)) == (400, job.counts["edges"])
+    assert max(nodes) < sum(nodes) / 3
+    assert max(entries) < sum(entries) / 3
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
 from mrjob.step import MRStep
 
 from graphsim.algorithms.ranking.in_process import iterate
@@ -25,7 +24,6 @@ from graphsim.jobs.ranking.steps import Steps, Work
 from graphsim.mapreduce import options
 from graphsim.mapreduce.graph_job import GraphJob
 from graphsim.mapreduce.job import Encoded, Job, Records
-from graphsim.names import Names
 
 if TYPE_CHECKING:
     from graphsim.mapreduce.runners.driver import Driver
@@ -80,8 +78,7 @@ class RankingJob(GraphJob):
     def _read_teleport(self) -> None:
         for path in self.side_files:
             names, weights = read_weighted_nodes(path, self.storage, self.options.encoding)
-            given = None if weights is None else np.array(weights)
-            self.settings.extras["teleport"] = Teleport.listed(Names.of(names), given, path)
+            self.settings.extras["teleport"] = Teleport.listed(names, weights, path)
 
     # In this process
 
