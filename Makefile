@@ -3,6 +3,8 @@ PYTHON ?= python3
 INPUT ?= datasets/friends.txt
 ARGS ?= $(if $(filter datasets/friends.txt,$(INPUT)),--undirected)
 BIN := .venv/bin
+# Tests and tasks are hundreds of short processes, each of which would compile the sources anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint test-cluster test-wheel cluster-up cluster-down bench clean
 
@@ -10,7 +12,7 @@ run: .venv/has-plot
 	@$(BIN)/python -m graphsim.jobs.jaccard "$(INPUT)" $(ARGS)
 
 test: .venv/has-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
