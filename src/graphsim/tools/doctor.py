@@ -12,7 +12,7 @@ from mrjob.step import MRStep
 from graphsim import __version__
 from graphsim.errors import GraphsimError, UsageError
 from graphsim.formats.output import Columns
-from graphsim.kernels import cache, csr
+from graphsim.kernels import csr
 from graphsim.mapreduce import launcher, options, staging
 from graphsim.mapreduce.job import Job, Records
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 def examine() -> dict[str, str]:
     """What this process has. Importing shows a broken package, and running a kernel an unfit machine."""
+    from graphsim.kernels import cache  # loads LLVM, for which --help should not wait
+
     launcher.check_python()
     packages = [f"{name} {import_module(name).__version__}" for name in launcher.MODULES]
     if csr.tally(np.array([1, 0, 1], np.uint32), 2).tolist() != [1, 2]:
