@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 ROUNDS = int(os.environ.get("ROUNDS", 5))
-PATIENCE = 10  # seconds; whatever takes longer is timed only once
+SLOW, GLACIAL = 10, 40  # seconds
 
 
 @dataclass(frozen=True)
@@ -82,14 +82,14 @@ def writing(size: Callable[[], int]) -> Contestant:
 def race(title: str, contestants: Mapping[str, Contestant]) -> dict[str, Timing]:
     """Run all in turn, round after round, and print each one's median beside the first's.
 
-    The first round only warms caches, except for those too slow to run again.
+    The first round only warms caches. After it, the slow run once, and the glacial keep their first time.
     """
-    timings = {name: [run()] for name, run in contestants.items()}
-    quick = [name for name, (first,) in timings.items() if first.seconds < PATIENCE]
-    timings |= {name: [] for name in quick}
+    first = {name: run() for name, run in contestants.items()}
+    timings = {name: [timing] if timing.seconds > GLACIAL else [] for name, timing in first.items()}
     for _ in range(ROUNDS):
-        for name in quick:
-            timings[name].append(contestants[name]())
+        for name, runs in timings.items():
+            if not runs or runs[0].seconds < SLOW:
+                runs.append(contestants[name]())
     medians = {
         name: Timing(statistics.median(t.seconds for t in runs), runs[-1].answer, max(t.megabytes or 0 for t in runs))
         for name, runs in timings.items()
