@@ -40,7 +40,8 @@ def thresholds(graph, matrix) -> None:
 
 
 def top_k(graph, matrix) -> None:
-    matrix, threads = matrix.astype(np.float32), usable_cores()
+    last = np.flatnonzero(np.diff(matrix.indptr))[-1]  # similaripy fails on a matrix that ends in an empty row
+    matrix, threads = matrix[: last + 1].astype(np.float32), usable_cores()
     options = {"k": 11, "binary": True, "verbose": False, "format_output": "csr", "num_threads": threads}
     timings = race(
         f"Slashdot: top 10, {threads} threads",
@@ -71,7 +72,6 @@ def edge_scores(matrix) -> None:
     def by_triangles():
         triangles = networkit.sparsification.TriangleEdgeScore(in_networkit).run().scores()
         distances = networkit.distance.JaccardDistance(in_networkit, [int(each) for each in triangles])
-        distances.preprocess()
         return 1 - np.array(distances.getAttribute())
 
     timings = race(
