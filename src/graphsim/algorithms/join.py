@@ -20,7 +20,7 @@ from graphsim.results import Pairs
 
 Made = TypeVar("Made")
 
-CHUNK = 1 << 18  # pairs a call: few enough to stay in the cache, many enough to hide Python
+CHUNK = 1 << 20  # pairs a call: enough to hide Python, few enough that a thread holds only tens of megabytes
 FILTER_SET_UP = 12  # finding prefixes costs about this many steps of counting for each edge
 FILTER_GAIN = 4  # verifying is dearer than counting, so the filter must save this factor in steps
 

@@ -13,7 +13,7 @@ from graphsim.kernels.top_k import keep_best
 # How a row finds its partners: by counting; among given candidates; or whichever is cheaper.
 COUNT, VERIFY, CHOOSE = range(3)
 STEP_COST = 4  # a step of `accumulate`, with its share of scoring, in steps of `verify`
-FAILED = -1.0
+BATCH = 256  # partners scored between two looks at the k best
 MARGIN = 1 - 1e-9  # bounds err on the side of keeping a pair
 
 
@@ -57,9 +57,7 @@ def join_rows(plan: Plan, rule: Rule, rows: Array, tally: Tally, out: Csr) -> No
         if len(plan.excluded.columns):
             for v in row_of(plan.excluded, u):
                 tally.counts[v] = 0
-        partners, scores = out.columns[end:], out.weights[end:]
-        kept = _score(plan.sizes, rule, u, found, tally, partners, scores)
-        end += keep_best(partners, scores, kept, rule.top_k) if rule.top_k else kept
+        end += _score(plan.sizes, rule, u, found, tally, out.columns[end:], out.weights[end:])
         out.offsets[i + 1] = end
 
 
@@ -81,19 +79,14 @@ def _sift(plan: Plan, rule: Rule, u: Any, found: int, tally: Tally) -> tuple[int
 def _score(sizes: Array, rule: Rule, u: Any, found: int, tally: Tally, partners: Array, scores: Array) -> int:
     """Empty the tally into `partners` and `scores`. Returns how many pass the rule."""
     weighted = len(tally.totals) > 0
-    # The loop is twice as fast where the compiler knows the formula, so the usual ones get copies of their own.
+    # The loop is faster where the compiler knows the formula, so the usual ones get copies of their own.
     if rule.formula == JACCARD and not weighted:
-        failed = _score_all(JACCARD, False, sizes, rule, u, found, tally, partners, scores)
+        kept = _score_all(JACCARD, False, sizes, rule, u, found, tally, partners, scores)
     elif rule.formula == COMMON and not weighted:
-        failed = _score_all(COMMON, False, sizes, rule, u, found, tally, partners, scores)
+        kept = _score_all(COMMON, False, sizes, rule, u, found, tally, partners, scores)
     else:
-        failed = _score_all(rule.formula, weighted, sizes, rule, u, found, tally, partners, scores)
-    if failed:
-        kept = np.uint32(0)
-        for at in range(found):
-            partners[kept], scores[kept] = partners[at], scores[at]
-            kept += np.uint32(scores[at] != FAILED)
-    return found - failed
+        kept = _score_all(rule.formula, weighted, sizes, rule, u, found, tally, partners, scores)
+    return keep_best(partners, scores, kept, rule.top_k) if rule.top_k else kept
 
 
 @helper
@@ -101,16 +94,18 @@ def _score_all(
     formula: int, weighted: bool, sizes: Array, rule: Rule, u: Any, found: int, tally: Tally,
     partners: Array, scores: Array,
 ) -> int:  # fmt: skip
-    size, failed = sizes[u], 0
-    for at in range(found):
-        v = partners[at] = tally.partners[at]
-        count, tally.counts[v] = tally.counts[v], 0
-        if weighted:
-            value, tally.totals[v] = settle(score(formula, tally.totals[v], size, sizes[v])), 0
-        else:
-            value = score(formula, np.float64(count), size, sizes[v])
-        value = value if count else 0.0
-        fails = (value < rule.cutoff) | (count < rule.min_shared)
-        scores[at] = FAILED if fails else value
-        failed += fails
-    return failed
+    size, cutoff, kept = sizes[u], rule.cutoff, np.uint32(0)
+    for start in range(0, found, BATCH):
+        if rule.top_k and kept > 2 * rule.top_k:  # what is worse than the k best so far need not be stored
+            kept = np.uint32(keep_best(partners, scores, np.int64(kept), rule.top_k))
+            cutoff = scores[rule.top_k - 1]
+        for v in tally.partners[start : min(start + BATCH, found)]:
+            count, tally.counts[v] = tally.counts[v], 0
+            if weighted:
+                value, tally.totals[v] = settle(score(formula, tally.totals[v], size, sizes[v])), 0
+            else:
+                value = score(formula, np.float64(count), size, sizes[v])
+            value = value if count else 0.0
+            partners[kept], scores[kept] = v, value  # kept only if it passes
+            kept += np.uint32((value >= cutoff) & (count >= rule.min_shared))
+    return int(np.int64(kept))
