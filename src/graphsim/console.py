@@ -1,6 +1,8 @@
 """What a command says on standard error: notices, a progress bar, a summary, errors and their exit status."""
 
+import atexit
 import errno
+import gc
 import logging
 import os
 import signal
@@ -37,6 +39,7 @@ def run_command(command: Callable[[], object]) -> NoReturn:
     for number in signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
             signal.signal(number, _stop)
+    atexit.register(gc.freeze)  # or Python's last search for garbage would take a tenth of a short run
     try:
         command()
         sys.stdout.flush()

@@ -43,13 +43,15 @@ def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_default_triple()
-    return target.create_target_machine(
-        cpu=llvm.get_host_cpu_name(),
-        features=llvm.get_host_cpu_features().flatten(),
-        opt=3,
-        reloc="static" if target.name.startswith("x86") else "default",
-        jit=True,
-    )
+    name, features = _processor()
+    reloc = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(cpu=name, features=features, opt=3, reloc=reloc, jit=True)
+
+
+@cache
+def _processor() -> tuple[str, str]:
+    """Asked once, since a virtual machine is slow to answer."""
+    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
 
 
 def folder() -> Path | None:
@@ -106,7 +108,7 @@ def _announce(kept: bool) -> None:
 
 @cache
 def _fingerprint() -> str:
-    machine = llvm.get_process_triple(), llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    machine = llvm.get_process_triple(), *_processor()
     digest = hashlib.sha256(repr((llvmlite.__version__, machine, os.getenv("NUMBA_BOUNDSCHECK"))).encode())
     for module in sorted(module.name for module in pkgutil.iter_modules(kernels.__path__)):
         spec: Any = PathFinder.find_spec(f"{kernels.__name__}.{module}", kernels.__path__)

@@ -3,6 +3,8 @@
 It needs only the standard library of any Python 3, so it can also report that the task's Python is unfit.
 """
 
+import atexit
+import gc
 import glob
 import json
 import logging
@@ -123,6 +125,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logging.basicConfig(format="%(name)s: %(message)s")
     logging.getLogger("graphsim").setLevel(logging.INFO)
+    atexit.register(gc.freeze)  # skips a search for garbage at exit
     end_with_driver()
     try:
         execute()
