@@ -7,6 +7,7 @@ They take integer ids in tab-separated files, and work in chunks of rows so that
 Each multiplies only the upper triangle. `scipy-pool` also spreads its chunks over all cores.
 """
 
+import gzip
 import os
 import sys
 from collections import deque
@@ -109,11 +110,14 @@ def by_product(peer: str, path: str, output: str | None = None) -> None:
 def by_sql(path: str, output: str | None = None) -> None:
     import duckdb
 
+    with (gzip.open if path.endswith(".gz") else open)(path, "rb") as file:
+        comments = next(at for at, line in enumerate(file) if not line.startswith(b"#"))
     duckdb.execute(
         """SET preserve_insertion_order = false; SET enable_progress_bar = false;
         CREATE TABLE edge AS SELECT x, y, count(*) OVER (PARTITION BY x)::INT AS size
-        FROM (SELECT DISTINCT * FROM read_csv(?, delim = '\t', comment = '#', columns = {x: 'INT', y: 'INT'}))""",
-        [path],
+        FROM (SELECT DISTINCT * FROM read_csv(
+            ?, delim = '\t', skip = ?, auto_detect = false, header = false, columns = {x: 'INT', y: 'INT'}))""",
+        [path, comments],
     )
     pairs = """(SELECT a.x AS u, b.x AS v, count(*) AS shared, any_value(a.size + b.size) - count(*) AS total
         FROM edge a JOIN edge b ON a.y = b.y AND a.x < b.x GROUP BY u, v)"""

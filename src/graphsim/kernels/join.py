@@ -97,7 +97,7 @@ def _score_all(
     size, cutoff, kept = sizes[u], rule.cutoff, np.uint32(0)
     for start in range(0, found, BATCH):
         if rule.top_k and kept > 2 * rule.top_k:  # what is worse than the k best so far need not be stored
-            kept = np.uint32(keep_best(partners, scores, np.int64(kept), rule.top_k))
+            kept = np.uint32(keep_best(partners, scores, int(np.int64(kept)), rule.top_k))
             cutoff = scores[rule.top_k - 1]
         for v in tally.partners[start : min(start + BATCH, found)]:
             count, tally.counts[v] = tally.counts[v], 0
