@@ -7,11 +7,11 @@ and does not depend on the versions of Python and numpy at either end.
 
 import dataclasses
 import json
-from binascii import a2b_base64, b2a_base64
 from importlib import import_module
 from typing import Any
 
 import numpy as np
+from pybase64 import b64decode, b64encode  # decodes dozens of times as fast as Python's own
 
 from graphsim.errors import InputError
 from graphsim.kernels.csr import offsets_of
@@ -69,12 +69,15 @@ def encode(value: Any) -> bytes:
 
     head = json.dumps(outline(value), separators=(",", ":")).encode()
     head += b" " * (-len(head) % 8)
-    return b2a_base64(b"".join([MAGIC, len(head).to_bytes(4, "little"), head, *buffers]), newline=False)
+    return b64encode(b"".join([MAGIC, len(head).to_bytes(4, "little"), head, *buffers]))
 
 
 def decode(text: bytes | memoryview) -> Any:
     """Arrays come back read-only."""
-    block = a2b_base64(text)
+    try:
+        block = b64decode(text, validate=True)
+    except ValueError:
+        block = b""
     if not block.startswith(MAGIC):
         raise InputError("a record is not a block that this version of graphsim wrote")
     body = 8 + int.from_bytes(block[4:8], "little")

@@ -26,7 +26,7 @@ LIFELINE = "GRAPHSIM_LIFELINE"
 REPORTS = "GRAPHSIM_REPORTS"
 ON_SPARK = "--on-spark"
 OLDEST_PYTHON = (3, 11)
-MODULES = ("mrjob", "numba", "numpy", "pyarrow")
+MODULES = ("mrjob", "numba", "numpy", "pyarrow", "pybase64")
 PACKED = "*/graphsim-packages/python*"  # in the archive that cluster/pack builds, whatever its name
 
 

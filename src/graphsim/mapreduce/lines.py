@@ -2,10 +2,11 @@
 
 import json
 import re
-from binascii import a2b_base64, b2a_base64
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any
+
+from pybase64 import b64decode, b64encode
 
 from graphsim.formats.output import Columns, schema_of
 from graphsim.formats.text import format_name, format_number
@@ -29,7 +30,7 @@ class LinesProtocol:
         if isinstance(value, tuple):
             return (json.dumps(value) if self._exact else "\t".join(map(_cell, value))).encode()
         if self._exact:
-            return b2a_base64(value.serialize(), newline=False)
+            return b64encode(value.serialize())
         lines = memoryview(value)[:-1]  # mrjob adds the last line end
         return bytes(lines) if self._needs_bytes else lines
 
@@ -63,4 +64,4 @@ def read_batches(lines: Iterable[bytes], columns: Columns) -> Iterator["pa.Recor
         while are_rows and (rows := list(map(json.loads, islice(group, 1 << 16)))):
             yield pa.record_batch(list(map(list, zip(*rows, strict=True))), schema=schema)
         for line in group:
-            yield pa.ipc.read_record_batch(pa.py_buffer(a2b_base64(line)), schema)
+            yield pa.ipc.read_record_batch(pa.py_buffer(b64decode(line)), schema)

@@ -11,7 +11,7 @@ from graphsim.mapreduce import launcher
 
 USER_MODULE = "graphsim_user_job"
 # What tasks need of pyproject.toml's dependencies, on Python 3.11.
-REQUIREMENTS = ["mrjob==0.7.4", "numba>=0.61", "numpy>=1.26", "pyarrow>=16"]
+REQUIREMENTS = ["mrjob==0.7.4", "numba>=0.61", "numpy>=1.26", "pyarrow>=16", "pybase64>=1.4"]
 
 
 def write_package(path: str, job_class: type) -> None:
