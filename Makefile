@@ -24,7 +24,7 @@ test-cluster: .venv/has-dev .venv/has-spark
 	$(BIN)/pytest -m cluster tests/cluster --durations 10 $(if $(ONLY),-k "$(ONLY)")
 
 test-wheel: .venv/has-dev
-	$(BIN)/pytest -m wheel
+	$(BIN)/pytest -m wheel -n auto
 
 cluster-up:
 	cluster/hadoop/cluster up

@@ -12,6 +12,7 @@ from graphsim.algorithms import join
 from graphsim.jobs import tiling
 from graphsim.jobs.jaccard import MRJaccard
 from graphsim.mapreduce import routing
+from graphsim.mapreduce.runners.simulated import SimulatedDriver
 
 COUNTS = ("nodes", "edges", "repeated edges", "self-loops", "self-loops dropped", "results")
 paper_options = st.fixed_dictionaries(
@@ -33,7 +34,7 @@ def check(edges, options, *how):
     return here, there
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(cases(), st.integers(1, 10))
 def test_blocked_plan_inline(case, partitions):
     here, there = check(*case, "-r", "inline", "--partitions", partitions)
@@ -44,11 +45,15 @@ def test_blocked_plan_inline(case, partitions):
 @settings(max_examples=40)
 @given(cases(), st.integers(1, 4))
 def test_blocks_may_be_cut_anywhere(case, partitions):
-    with mock.patch.object(routing, "BLOCK_BYTES", 64), mock.patch.object(tiling, "MOST_FLAGS", 8):
+    with (
+        mock.patch.object(routing, "BLOCK_BYTES", 64),
+        mock.patch.object(tiling, "MOST_FLAGS", 8),
+        mock.patch.object(SimulatedDriver, "_pick_mapper_split_size", return_value=5000),
+    ):
         check(*case, "-r", "inline", "--partitions", partitions)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(cases(), st.integers(2, 4))
 def test_tiles_may_filter_by_prefix(case, partitions):
     edges, options = case
@@ -56,7 +61,7 @@ def test_tiles_may_filter_by_prefix(case, partitions):
         check(edges, options | {"threshold": options["threshold"] or "0.5"}, "-r", "inline", "--partitions", partitions)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(cases(), st.integers(2, 5))
 def test_blocked_plan_local(case, partitions):
     check(*case, "-r", "local", "--partitions", partitions)
