@@ -75,7 +75,7 @@ def encode(value: Any) -> bytes:
 def decode(text: bytes | memoryview) -> Any:
     """Arrays come back read-only."""
     try:
-        block = b64decode(text, validate=True)
+        block = b64decode(text)
     except ValueError:
         block = b""
     if not block.startswith(MAGIC):
