@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from support import THRESHOLDS, assert_same_scores, cli, flags, rows_of, run
 
 import graphsim
+from graphsim.algorithms import join
 from graphsim.algorithms.documents import passages
 from graphsim.algorithms.documents.minhash import Banding
 from graphsim.algorithms.documents.shingles import Shingling
@@ -111,7 +112,8 @@ def test_the_threshold_is_compared_exactly(threshold, pairs):
 
 
 @methods
-def test_thousands_of_copies_take_little_memory_and_shuffle(method, tmp_path):
+def test_thousands_of_copies_take_little_memory_and_shuffle(method, tmp_path, monkeypatch):
+    monkeypatch.setattr(join, "CHUNK", 1 << 18)  # so that two million pairs are many chunks
     copies, page = 2000, words(range(300))
     path = tmp_path / "copies.jsonl"
     path.write_text(plain.as_lines({number: f"{page} copy{number}" for number in range(copies)}))
