@@ -34,7 +34,8 @@ def test_refused(tmp_path, name, option, message, how):
 @pytest.mark.parametrize("how", [[], ["-r", "local"], ["-r", "local", "-q"], ["--plan", "paper"]])
 def test_the_command_line_shows_file_line_and_text(how):
     done = cli("jaccard", BROKEN / "one-field.txt", *how, status=1)
-    assert (done.stdout, len(done.stderr.splitlines())) == ("", 2)
+    said = [line for line in done.stderr.splitlines() if "compiling kernels" not in line]
+    assert (done.stdout, len(said)) == ("", 2)
     assert "one-field.txt, line 4: expected a source and a target: 'broken'" in done.stderr
 
 

@@ -5,6 +5,9 @@ import subprocess
 import sys
 
 import pytest
+from support import FRIENDS, cli, run
+
+from graphsim.jobs.jaccard import MRJaccard
 
 SCRIPT = """
 import logging, sys, numpy
@@ -37,3 +40,20 @@ def test_without_a_private_folder_nothing_is_kept(tmp_path, obstacle):
     cache = tmp_path if obstacle == "others can write there" else f"{os.devnull}/kernels"
     assert "set GRAPHSIM_KERNEL_CACHE" in compiles(cache)
     assert os.listdir(tmp_path) == []
+
+
+def test_an_inline_task_may_be_the_first_to_compile(tmp_path):
+    env = os.environ | {"GRAPHSIM_KERNEL_CACHE": str(tmp_path)}
+    cli("jaccard", FRIENDS, env=env)
+    for entry in tmp_path.glob("*.write_pairs-*"):  # which only a task calls
+        entry.unlink()
+    assert "compiling kernels" in cli("jaccard", FRIENDS, "-r", "inline", env=env).stderr
+
+
+def test_an_inline_task_may_print_to_stderr():
+    class Chatty(MRJaccard):
+        def reduce_pairs(self, pairs, step_num=0):
+            print("é", file=sys.stderr)
+            return super().reduce_pairs(pairs, step_num)
+
+    assert run(Chatty, FRIENDS, "-r", "inline").counts["results"] == len(run(MRJaccard, FRIENDS).lines) > 0

@@ -76,9 +76,13 @@ def explain(error: BaseException) -> str:
 
 
 class _Handler(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._stream = sys.stderr  # which an inline task replaces by its log
+
     def emit(self, record: logging.LogRecord) -> None:
-        erase_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
-        print(f"{erase_bar}graphsim: {record.getMessage()}", file=sys.stderr, flush=True)
+        erase_bar = "\r\x1b[K" if self._stream.isatty() else ""
+        print(f"{erase_bar}graphsim: {record.getMessage()}", file=self._stream, flush=True)
 
 
 class ProgressBar:

@@ -28,7 +28,7 @@ def test_pagerank_resumes_on_hdfs_after_its_driver_is_killed(hadoop, graph, tmp_
     args += [*hadoop.args, "-D", "mapreduce.job.reduces=2", "--local-tmp-dir", tmp_path]
     args += ["--checkpoint-dir", hadoop.path("saved")]
     with subprocess.Popen(command(*args), stderr=subprocess.PIPE, text=True) as process:
-        assert process.stderr.readline() == "graphsim: round 1\n"
+        assert "graphsim: round 1\n" in process.stderr
         process.kill()
     resumed = cli(*args)
     assert f"resuming from {hadoop.path('saved')}: round 1\n" in resumed.stderr

@@ -76,7 +76,7 @@ def test_a_killed_process_resumes(tmp_path):
     args = ["hits", WEB, "--iterations", 6, *ROUND_BY_ROUND, "--local-tmp-dir", tmp_path]
     resumable = [*args, "--checkpoint-dir", tmp_path / "saved", "--output-file", tmp_path / "scores"]
     with subprocess.Popen(command(*resumable), stderr=subprocess.PIPE, text=True) as process:
-        assert process.stderr.readline().startswith("graphsim: round 1")
+        assert any(line.startswith("graphsim: round 1") for line in process.stderr)
         process.kill()
     assert not (tmp_path / "scores").exists()
     assert "resuming from" in cli(*resumable).stderr
