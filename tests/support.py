@@ -1,6 +1,7 @@
 """Ways to run graphsim, and random graphs to run it on."""
 
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -25,6 +26,11 @@ def data(name):
 
 def command(*args):
     return [sys.executable, "-m", "graphsim", *map(str, args)]
+
+
+def heed_ctrl_c():
+    """For a child: tests that run in a shell's background pass on that SIGINT is ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def cli(*args, status=0, stdin="", **how):

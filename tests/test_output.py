@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import FRIENDS, cli, command, run
+from support import FRIENDS, cli, command, heed_ctrl_c, run
 
 import graphsim
 from graphsim.formats.output import Destination
@@ -159,7 +159,7 @@ def test_a_stopped_run_leaves_no_result_and_no_worker(tmp_path, tmp_path_factory
         env=os.environ | {"TMPDIR": str(scratch)},
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     ) as job:
         wait_until(lambda: any(path.is_file() and path.stat().st_size for path in tmp_path.rglob("*")))
         job.send_signal(number)

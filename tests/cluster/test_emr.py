@@ -11,7 +11,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
-from support import FRIENDS, ROOT, cli, command, run
+from support import FRIENDS, ROOT, cli, command, heed_ctrl_c, run
 
 import graphsim
 from graphsim import GraphsimError, GraphsimWarning
@@ -127,7 +127,8 @@ def test_an_interrupt_stops_the_cluster(aws, number, moment):
             process.send_signal(number)
 
     aws.on_call, aws.on_step = on_call, lambda _: "RUNNING"
-    with subprocess.Popen(command("jaccard", FRIENDS, *aws.args), stderr=subprocess.PIPE, text=True) as process:
+    how = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": heed_ctrl_c}
+    with subprocess.Popen(command("jaccard", FRIENDS, *aws.args), **how) as process:
         assert process.communicate()[1].endswith("graphsim: interrupted\n")
     assert (process.returncode, states(aws), aws.keys()) == (128 + number, ["TERMINATED"], [])
 

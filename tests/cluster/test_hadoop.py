@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, cli, command, data, run
+from support import ROOT, cli, command, data, heed_ctrl_c, run
 
 from graphsim.formats.streams import BLOCK
 from graphsim.jobs.histogram import MRHistogram
@@ -121,7 +121,8 @@ def test_mistakes_start_no_job(hadoop):
 def test_ctrl_c_kills_the_yarn_job(hadoop, tmp_path):
     stuck = script(tmp_path / "python", "#!/bin/sh\nexec sleep 100\n")
     args = [hadoop.put("graph.txt", "a b\n"), *hadoop.args, "--python-bin", stuck, "-o", hadoop.path("out"), "-v"]
-    with subprocess.Popen(command("jaccard", *args), stderr=subprocess.PIPE, text=True, process_group=0) as process:
+    how = {"stderr": subprocess.PIPE, "text": True, "process_group": 0, "preexec_fn": heed_ctrl_c}
+    with subprocess.Popen(command("jaccard", *args), **how) as process:
         log = ""
         while " map 0% " not in log and (line := process.stderr.readline()):
             log += line
