@@ -95,11 +95,11 @@ def _score_all(
     partners: Array, scores: Array,
 ) -> int:  # fmt: skip
     size, cutoff, kept = sizes[u], rule.cutoff, np.uint32(0)
-    for start in range(0, found, BATCH):
+    for stop in range(found, 0, -BATCH):  # a hub's members were met from the highest id down, and ties go to the lowest
         if rule.top_k and kept > 2 * rule.top_k:  # what is worse than the k best so far need not be stored
             kept = np.uint32(keep_best(partners, scores, int(np.int64(kept)), rule.top_k))
             cutoff = scores[rule.top_k - 1]
-        for v in tally.partners[start : min(start + BATCH, found)]:
+        for v in tally.partners[max(stop - BATCH, 0) : stop]:
             count, tally.counts[v] = tally.counts[v], 0
             if weighted:
                 value, tally.totals[v] = settle(score(formula, tally.totals[v], size, sizes[v])), 0
