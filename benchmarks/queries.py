@@ -71,8 +71,7 @@ def edge_scores(matrix) -> None:
 
     def by_triangles():
         triangles = networkit.sparsification.TriangleEdgeScore(in_networkit).run().scores()
-        distances = networkit.distance.JaccardDistance(in_networkit, [int(each) for each in triangles])
-        return 1 - np.array(distances.getAttribute())
+        return networkit.distance.JaccardSimilarityAttributizer(in_networkit, triangles).getAttribute()
 
     timings = race(
         "Slashdot: a score for each edge",
