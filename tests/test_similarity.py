@@ -180,3 +180,8 @@ def test_meaningless_options_are_refused_at_once(options, message):
     for function in graphsim.similarity, graphsim.iter_similarity, graphsim.histogram:
         with pytest.raises(UsageError, match=message):
             function(Graph.from_edges([(1, 2)]), **options)
+
+
+def test_sizes_beyond_32_bit_floats_stay_exact():
+    graph = graphsim.Graph.from_edges([("a", "x", 2**24 + 1), ("b", "x", 2**24)])
+    assert graphsim.similarity(graph, weighted=True)["score"].to_pylist() == [pytest.approx(1 - 2**-24, abs=1e-11)]

@@ -60,7 +60,7 @@ class Join:
             sizes = members.row_sums(members.weights)
         excluded = self.sets.edges if self.query.strangers else NO_MATRIX
         plan = join.Plan(
-            join.VERIFY, members, sizes, indexes.NO_INDEX, np.zeros(0, np.int64), indexes.NO_INDEX, excluded
+            join.VERIFY, members, _narrowed(sizes), indexes.NO_INDEX, np.zeros(0, np.int64), indexes.NO_INDEX, excluded
         )
         if candidates is not None:
             return plan._replace(sieve=candidates), indexes.work_of(candidates, self.rule.upper)
@@ -125,6 +125,13 @@ class Join:
         lists = Csr(offsets, np.empty(offsets[-1], np.uint32))
         mutual.list_shared(*args, offsets[:-1].copy(), lists.columns)
         return lists
+
+
+def _narrowed(sizes: Array) -> Array:
+    """In 32 bits, if that loses nothing. They are read at random, so on a large graph the cache sets the speed."""
+    with np.errstate(over="ignore", under="ignore"):
+        narrow = sizes.astype(np.float32)
+    return narrow if np.array_equal(narrow, sizes) else sizes
 
 
 def as_distances(pairs: Pairs) -> Pairs:

@@ -67,7 +67,7 @@ def _sift(plan: Plan, rule: Rule, u: Any, found: int, tally: Tally) -> tuple[int
     passed = cost = 0
     for v in tally.partners[:found]:
         tally.counts[v] = 0
-        a, b = plan.sizes[u], plan.sizes[v]
+        a, b = np.float64(plan.sizes[u]), np.float64(plan.sizes[v])
         if rule.dot_product or not score(rule.formula, min(a, b), a, b) < rule.cutoff * MARGIN:
             tally.partners[passed] = v
             passed += 1
@@ -94,17 +94,18 @@ def _score_all(
     formula: int, weighted: bool, sizes: Array, rule: Rule, u: Any, found: int, tally: Tally,
     partners: Array, scores: Array,
 ) -> int:  # fmt: skip
-    size, cutoff, kept = sizes[u], rule.cutoff, np.uint32(0)
+    size, cutoff, kept = np.float64(sizes[u]), rule.cutoff, np.uint32(0)
     for stop in range(found, 0, -BATCH):  # a hub's members were met from the highest id down, and ties go to the lowest
         if rule.top_k and kept > 2 * rule.top_k:  # what is worse than the k best so far need not be stored
             kept = np.uint32(keep_best(partners, scores, int(np.int64(kept)), rule.top_k))
             cutoff = scores[rule.top_k - 1]
         for v in tally.partners[max(stop - BATCH, 0) : stop]:
             count, tally.counts[v] = tally.counts[v], 0
+            other = np.float64(sizes[v])
             if weighted:
-                value, tally.totals[v] = settle(score(formula, tally.totals[v], size, sizes[v])), 0
+                value, tally.totals[v] = settle(score(formula, tally.totals[v], size, other)), 0
             else:
-                value = score(formula, np.float64(count), size, sizes[v])
+                value = score(formula, np.float64(count), size, other)
             value = value if count else 0.0
             partners[kept], scores[kept] = v, value  # kept only if it passes
             kept += np.uint32((value >= cutoff) & (count >= rule.min_shared))
