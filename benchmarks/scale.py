@@ -11,7 +11,7 @@ from benchmarks.skewed import skewed_graph
 from graphsim.jobs.jaccard import MRJaccard
 from graphsim.mapreduce.sizing import choose_layout
 
-CAP, PARTITIONS = 500_000_000, 12
+CAP, PARTITIONS = 600_000_000, 16
 PROJECTED = [(10**9, 8_000), (10**10, 32_000), (10**11, 64_000)]  # edges, and a task's megabytes
 
 

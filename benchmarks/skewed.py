@@ -8,7 +8,7 @@ import polars as pl
 from benchmarks.all_pairs import PEERS, per_neighbour_pair, race_histogram, race_pairs
 from benchmarks.harness import scratch
 
-NODES, EDGES, SKEW = 1_000_000, 9_500_000, 2.3
+NODES, EDGES, SKEW = 1_000_000, 9_500_000, 2.33
 
 
 def skewed_graph() -> Path:
