@@ -5,6 +5,7 @@ from fractions import Fraction
 from unittest import mock
 from xml.etree import ElementTree
 
+import numpy as np
 import oracles
 import pytest
 from hypothesis import given, settings
@@ -44,10 +45,11 @@ def test_from_the_graph_and_from_its_pairs(edges, undirected, bins, span, how):
 
 
 @settings(max_examples=120)
-@given(cases(), st.sampled_from(WAYS[:2]), st.sampled_from([0, 0, histogram.TWIN_SEARCH]))
-def test_exact_counts_under_every_option(case, how, twin_search):
+@given(cases(), st.sampled_from(WAYS[:2]), st.sampled_from([0, 0, histogram.TWIN_SEARCH]), st.booleans())
+def test_exact_counts_under_every_option(case, how, twin_search, clustered):
     edges, options = case
-    with as_files(edges, options) as args, mock.patch.object(histogram, "TWIN_SEARCH", twin_search):
+    shortcuts = {"TWIN_SEARCH": twin_search} | ({"CLUSTERING": 0, "CACHED_NODES": 0} if clustered else {})
+    with as_files(edges, options) as args, mock.patch.multiple(histogram, **shortcuts):
         found = rows_of(run(MRHistogram, *args, "--from-graph", "--exact", *how))
     scores = [float(value) for value, count in found for _ in range(int(count))]
     assert scores == pytest.approx(sorted(score for *_, score in oracles.similarity(edges, **options)), abs=1e-7)
@@ -63,6 +65,18 @@ def test_a_score_on_an_edge_is_in_the_bin_that_starts_there(shared, union, bins,
             row for row in rows_of(run(MRHistogram, *args, "--from-graph", "--bins", bins, *how)) if row[2] != "0"
         ]
     assert row == (str(shared / union), str((shared + 1) / union), "1")
+
+
+@pytest.mark.parametrize("repeated", [False, True])
+@pytest.mark.parametrize("bins", [1, 6, 7, 100])
+def test_many_scores_are_binned_as_numpy_bins_them(bins, repeated):
+    random = np.random.default_rng(bins)
+    scores = np.concatenate([random.random(3000) ** 9, random.normal(0.5, 0.5, 3000), np.full(1500, 1e-3), [0, 1]])
+    times = random.integers(0, 5, len(scores)) if repeated else np.ones(len(scores), np.int64)
+    binning = histogram.Binning.of(bins, (0, 1), exact=False)
+    *inside, ones, outside = binning.count(scores, times if repeated else histogram.ONCE).counts
+    assert inside == np.histogram(scores[:-1], binning.edges, weights=times[:-1])[0].tolist()
+    assert (ones, outside) == (times[-1], times[(scores < 0) | (scores > 1)].sum())
 
 
 @pytest.mark.parametrize("how", WAYS)

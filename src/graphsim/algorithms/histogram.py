@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 OUTSIDE = "scores outside --range"
 ONCE = np.empty(0, np.int64)
 MOST_BINS = 1_000_000
-TWIN_SEARCH = 300  # looking for identical sets pays only where each edge costs this many steps of counting
+# Reordering the sets, and looking for identical ones, pay only where each edge costs so many steps of counting.
+CLUSTERING, TWIN_SEARCH = 20, 300
+CACHED_NODES = 100_000  # the counters of fewer stay in the cache in any order
 
 
 def histogram(
@@ -166,8 +168,12 @@ def _merged(parts: list[Frequencies]) -> Frequencies:
 
 def count_scores(sets: Sets, query: Query, binning: Binning, workers: Workers) -> Iterator[Frequencies]:
     """The frequencies of each chunk of pairs."""
-    steps = np.square(tally(sets.members.columns, len(sets.names)), dtype=np.float64).sum() / 2
-    if query.by_node or query.pairs == "edges" or steps < TWIN_SEARCH * len(sets.members.columns):
+    in_any_order = not query.by_node and query.pairs == "all"
+    holders = tally(sets.members.columns, len(sets.names))
+    steps = np.square(holders, dtype=np.float64).sum() / 2 / max(len(sets.members.columns), 1)
+    if in_any_order and not query.cutoff and steps >= CLUSTERING and len(sets.names) > CACHED_NODES:
+        sets = sets.clustered()
+    if not in_any_order or steps < TWIN_SEARCH:
         return Join(sets, query).map(lambda pairs: binning.count(pairs.scores), workers)
     sets, twins = sets.collapse_twins()  # a hub's many leaves are scored once
 

@@ -52,5 +52,5 @@ def prefixes(members: Csr, sizes: Array, rule: Rule, sides: Array | None) -> Ind
 def work_of(index: Index, upper: bool) -> Array:
     """For each row, how many list entries it meets."""
     work = np.empty(index.probes.num_rows, np.int64)
-    intersect.measure_work(index, upper, index.lists.lengths(), work)
+    intersect.measure_work(index, upper, np.column_stack([index.lists.offsets[:-1], index.lists.offsets[1:]]), work)
     return work

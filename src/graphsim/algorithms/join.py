@@ -84,6 +84,12 @@ class Join:
         return score(self.rule.formula, 1, 20, 20) < self.rule.cutoff
 
     @property
+    def _keeps_all(self) -> bool:
+        plan, rule = self.plan, self.rule
+        filters = rule.cutoff or rule.top_k or rule.min_shared > 1 or len(plan.excluded.columns)
+        return plan.method == join.COUNT and rule.upper and not filters and not len(plan.sets.weights)
+
+    @property
     def bounds(self) -> Array:
         """The most pairs that each row can give."""
         return np.minimum(self._work, self.rule.top_k or len(self._work)) * self._wanted
@@ -112,7 +118,10 @@ class Join:
         if not hasattr(self._thread, "tally"):
             self._thread.tally = Tally.of_size(len(self._work), weighted=len(self.plan.sets.weights) > 0)
         out = Csr(np.empty(len(nodes) + 1, np.int64), np.empty(room, np.uint32), np.empty(room))
-        join.join_rows(self.plan, self.rule, nodes, self._thread.tally, out)
+        if self._keeps_all:
+            join.join_all(self.plan.inverted, self.plan.sizes, self.rule, nodes, self._thread.tally, out)
+        else:
+            join.join_rows(self.plan, self.rule, nodes, self._thread.tally, out)
         partners = Csr(out.offsets, out.columns[: out.offsets[-1]], out.weights[: out.offsets[-1]])
         pairs = Pairs(self.sets.names, nodes, partners, self._mutual(nodes, partners) if self.query.strangers else None)
         return as_distances(pairs) if self.query.distance else pairs

@@ -1,6 +1,9 @@
 """Count scores into bins, exactly."""
 
-from graphsim.kernels.jit import Array, kernel
+from graphsim.kernels.jit import Array, helper, kernel
+
+BATCH = 1024  # scores that stay in the fastest cache
+SWEEPS = 6
 
 
 @kernel
@@ -10,23 +13,40 @@ def count_bins(scores: Array, times: Array, edges: Array, counts: Array) -> None
     `counts` has two more cells: for scores equal to the last edge, and for all others.
     """
     bins = len(edges) - 1
-    low, second, high = edges[0], edges[1], edges[bins]
-    scale = bins / (high - low)
-    lowest = 0  # most pairs are barely alike, and a register is quicker than a cell
-    for i, score in enumerate(scores):
-        count = times[i] if len(times) else 1
-        if low <= score < second:
-            lowest += count
-        elif low <= score < high:
-            guess = min(int((score - low) * scale), bins - 1)  # may be off by rounding; the edges decide
-            while score < edges[guess]:
-                guess -= 1
-            while score >= edges[guess + 1]:
-                guess += 1
-            counts[guess] += count
-        else:
-            counts[bins + (score != high)] += count
-    counts[0] += lowest
+    scale = bins / (edges[bins] - edges[0])
+    for start in range(0, len(scores), BATCH):
+        batch, repeats = scores[start : start + BATCH], times[start : start + BATCH]
+        # Most pairs are barely alike, so a few vectorised sweeps, one for each low edge, place nearly all.
+        edge, left = 0, _count_from(edges[0], batch, repeats)
+        counts[bins + 1] += (repeats.sum() if len(times) else len(batch)) - left
+        while left and edge < min(bins, SWEEPS):
+            higher = _count_from(edges[edge + 1], batch, repeats)
+            counts[edge] += left - higher
+            edge, left = edge + 1, higher
+        for i in range(len(batch) if left else 0):
+            if batch[i] >= edges[edge]:
+                counts[_cell(batch[i], edges, scale)] += repeats[i] if len(times) else 1
+
+
+@helper
+def _count_from(low: float, scores: Array, times: Array) -> int:
+    count = 0
+    for i in range(len(scores)):
+        count += (times[i] if len(times) else 1) * (scores[i] >= low)
+    return count
+
+
+@helper
+def _cell(score: float, edges: Array, scale: float) -> int:
+    bins = len(edges) - 1
+    if score >= edges[bins]:
+        return bins + int(score != edges[bins])
+    guess = min(int((score - edges[0]) * scale), bins - 1)  # may be off by rounding; the edges decide
+    while score < edges[guess]:
+        guess -= 1
+    while score >= edges[guess + 1]:
+        guess += 1
+    return guess
 
 
 @kernel

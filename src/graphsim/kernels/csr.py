@@ -48,8 +48,18 @@ class Csr(NamedTuple):
 
     def take(self, rows: Array) -> "Csr":
         """Only these rows, in this order."""
-        chosen, offsets = self.positions(rows), offsets_of(self.offsets[1:][rows] - self.offsets[rows])
-        return Csr(offsets, self.columns[chosen], self.weights[chosen] if len(self.weights) else NO_WEIGHTS)
+        starts = self.offsets[rows]
+        offsets = offsets_of(self.offsets[1:][rows] - starts)
+        weights = np.empty(offsets[-1] if len(self.weights) else 0)
+        taken = Csr(offsets, np.empty(offsets[-1], self.columns.dtype), weights)
+        _copy_rows(self, starts, taken)
+        return taken
+
+    def row_maxima(self, values: Array) -> Array:
+        """For each row, the highest value that one of its columns has, or else 0."""
+        maxima = np.empty(self.num_rows, values.dtype)
+        _max_rows(self, values, maxima)
+        return maxima
 
     def row_counts(self, chosen: Array) -> Array:
         """How many entries of each row are chosen."""
@@ -131,6 +141,25 @@ def _sum_rows(offsets: Array, values: Array, sums: Array) -> None:
         for value in values[offsets[row] : offsets[row + 1]]:
             total += value
         sums[row] = total
+
+
+@kernel
+def _max_rows(matrix: Csr, values: Array, maxima: Array) -> None:
+    for row in range(len(maxima)):
+        maxima[row] = 0
+        for column in matrix.columns[matrix.offsets[row] : matrix.offsets[row + 1]]:
+            maxima[row] = max(maxima[row], values[column])
+
+
+@kernel
+def _copy_rows(matrix: Csr, starts: Array, out: Csr) -> None:
+    for row, start in enumerate(starts):
+        prefetch(matrix.columns, starts[min(row + LOOKAHEAD, len(starts) - 1)])
+        for at in range(out.offsets[row], out.offsets[row + 1]):
+            out.columns[at] = matrix.columns[start]
+            if len(out.weights):
+                out.weights[at] = matrix.weights[start]
+            start += 1
 
 
 @kernel

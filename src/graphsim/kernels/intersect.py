@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphsim.kernels.csr import Csr, position
+from graphsim.kernels.csr import LOOKAHEAD, Csr, position
 from graphsim.kernels.jit import Array, helper, kernel
+from graphsim.kernels.machine import prefetch
 
 SEARCH_COST = 32  # a binary search takes about as long as scanning this many entries
 
@@ -55,9 +56,14 @@ def accumulate(index: Index, u: Any, floor: Any, dot_product: bool, tally: Tally
     partners, counts = tally.partners, tally.counts
     found = np.uint32(0)
     for probe in range(probes.offsets[u], probes.offsets[u + 1]):
+        if probe + 2 * LOOKAHEAD < len(probes.columns):  # most lists are short and far apart, so ask early
+            prefetch(lists.offsets, probes.columns[probe + 2 * LOOKAHEAD])
+            end = lists.offsets[probes.columns[probe + LOOKAHEAD // 2] + 1]
+            prefetch(lists.columns, end - 1)
+            prefetch(lists.columns, end - 17)
         members = row_of(lists, probes.columns[probe])
         for i in range(len(members) - 1, -1, -1):
-            v = members[i]
+            v = members[np.uint64(i)]
             if v <= floor:
                 break
             partners[found] = v  # kept only if new; a branch here would be mispredicted
@@ -110,16 +116,22 @@ def verify(sets: Csr, u: Any, found: int, dot_product: bool, tally: Tally) -> No
 
 
 @kernel
-def measure_work(index: Index, upper: bool, remaining: Array, work: Array) -> None:
+def measure_work(index: Index, upper: bool, unmet: Array, work: Array) -> None:
     """The steps that `accumulate` takes for each row. With `upper`, for partners from the row itself up.
 
-    `remaining` starts as the lists' lengths.
+    Row y of `unmet` starts as list y's first and last offset.
     """
     probes, lists = index
     for u in range(len(work)):
         steps = 0
-        for y in row_of(probes, u):
-            while upper and remaining[y] and lists.columns[lists.offsets[y + 1] - remaining[y]] < u:
-                remaining[y] -= 1
-            steps += remaining[y]
+        for probe in range(probes.offsets[u], probes.offsets[u + 1]):
+            if probe + 2 * LOOKAHEAD < len(probes.columns):
+                prefetch(unmet, 2 * np.int64(probes.columns[probe + 2 * LOOKAHEAD]))
+                prefetch(lists.columns, unmet[probes.columns[probe + LOOKAHEAD], 0])
+            y = probes.columns[probe]
+            start, stop = unmet[y, 0], unmet[y, 1]
+            while upper and start < stop and lists.columns[start] < u:
+                start += 1
+            steps += stop - start
+            unmet[y, 0] = start + (upper and start < stop and lists.columns[start] == u)  # saves the next row a step
         work[u] = steps

@@ -61,6 +61,20 @@ def join_rows(plan: Plan, rule: Rule, rows: Array, tally: Tally, out: Csr) -> No
         out.offsets[i + 1] = end
 
 
+@kernel
+def join_all(index: Index, sizes: Array, rule: Rule, rows: Array, tally: Tally, out: Csr) -> None:
+    """`join_rows` where each pair that shares a neighbour is wanted once, and nothing has a weight."""
+    end = out.offsets[0] = 0
+    for i, u in enumerate(rows):
+        partners, scores, size = out.columns[end:], out.weights[end:], np.float64(sizes[u])
+        into = Tally(partners, tally.counts, tally.totals, tally.marks, tally.mark_weights)
+        found = accumulate(index, u, np.int64(u) - rule.with_self, False, into)
+        for at, v in enumerate(partners[:found]):
+            count, tally.counts[v] = tally.counts[v], 0
+            scores[at] = score(rule.formula, np.float64(count), size, np.float64(sizes[v]))
+        end = out.offsets[i + 1] = end + found
+
+
 @helper
 def _sift(plan: Plan, rule: Rule, u: Any, found: int, tally: Tally) -> tuple[int, int]:
     """The size filter. Returns how many candidates pass it, and the cost of verifying them."""
