@@ -8,12 +8,13 @@ import numpy as np
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.intersect import row_of
 from graphsim.kernels.jit import Array, helper, kernel
-from graphsim.kernels.machine import copy_bytes, load_word, multiply_add, store_word
+from graphsim.kernels.machine import copy_bytes, load_word, multiply_add, prefetch, store_word
 from graphsim.kernels.strings import LONG, U64, Strings
 
 TAB, LF, CR = b"\t\n\r"
 MAX_NUMBER = 16  # characters, as in -1.23456789e-100
 MEMO_BITS = 13
+AHEAD = U64(48)  # lines between asking for a name and printing it
 POWERS = np.array([float(10**power) for power in range(309)])
 
 
@@ -39,7 +40,11 @@ def escape(names: Strings, commas: bool, out: Strings) -> None:
 
 @helper
 def _label(labels: Labels, node: Any, then: int, out: Array, at: int) -> int:
-    key = labels.keys[node]
+    return _keyed_label(labels, node, labels.keys[node], then, out, at)
+
+
+@helper
+def _keyed_label(labels: Labels, node: Any, key: Any, then: int, out: Array, at: int) -> int:
     if key & LONG:
         start = labels.strings.starts[node]
         at = copy_bytes(labels.strings.data, start, labels.strings.ends[node] - start, out, at)
@@ -130,12 +135,14 @@ def _list(labels: Labels, nodes: Array, then: int, out: Array, at: int) -> int:
 @kernel
 def write_pairs(labels: Labels, nodes: Array, pairs: Csr, bits: Array, memo: Array, out: Array) -> int:
     """`u v score`. `bits` is the scores seen as integers. Returns the length of the text."""
-    at = 0
+    at, last = 0, U64(len(bits) - 1)
     for i, u in enumerate(nodes):
-        scores, score_bits = pairs.weights[pairs.offsets[i] :], bits[pairs.offsets[i] :]
-        for p, v in enumerate(row_of(pairs, i)):
-            at = _label(labels, v, TAB, out, _label(labels, u, TAB, out, at))
-            at = _byte(LF, out, _score(scores[p], score_bits[p], memo, out, at))
+        key = labels.keys[u]
+        for p in range(U64(pairs.offsets[i]), U64(pairs.offsets[i + 1])):
+            prefetch(labels.keys, pairs.columns[min(p + AHEAD, last)])
+            at = _keyed_label(labels, u, key, TAB, out, at)
+            at = _label(labels, pairs.columns[p], TAB, out, at)
+            at = _byte(LF, out, _score(pairs.weights[p], bits[p], memo, out, at))
     return at
 
 
