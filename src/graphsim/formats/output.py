@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, Any
 
 from graphsim.errors import UsageError
-from graphsim.formats import publish
+from graphsim.formats import bulk, publish
 from graphsim.formats.storage import is_remote
 
 if TYPE_CHECKING:
@@ -80,27 +80,27 @@ class Destination:
         return True
 
     @contextmanager
-    def open_text(self) -> Iterator[IO[bytes]]:
-        """A file that takes what `pack` makes."""
+    def open_text(self) -> Iterator[bulk.Write]:
+        """A function that stores what `pack` makes."""
         if self.folder:
             with publish.new_folder(self.folder) as partial:
                 os.mkdir(partial)
-                with open(os.path.join(partial, "part-00000"), "wb") as part:
-                    yield part
+                with open(os.path.join(partial, "part-00000"), "wb") as part, bulk.writer(part) as write:
+                    yield write
         elif self.file:
-            with publish.new_file(self.file) as file:
-                file.write(self.pack(b""))  # an empty file is not valid gzip
-                yield file
+            with publish.new_file(self.file) as file, bulk.writer(file) as write:
+                write(self.pack(b""))  # an empty file is not valid gzip
+                yield write
         else:
-            yield self.stdout
+            yield self.stdout.write
             self.stdout.flush()
 
     @contextmanager
     def open(self, columns: Columns) -> Iterator[Callable[[Any], object]]:
         """A function that stores record batches in Parquet, or else packed text."""
         if not self.is_parquet:
-            with self.open_text() as text:
-                yield text.write
+            with self.open_text() as write_text:
+                yield write_text
             return
         import pyarrow as pa
         import pyarrow.parquet as pq

@@ -211,8 +211,9 @@ class Driver(MRJobRunner):
         parts = [part for part in self.parts() if part.size]
         if len(parts) == 1 and not self._published and destination.adopt(parts[0].path):
             return
-        with replace(destination, folder=None).open_text() as out:
-            out.writelines(self.job.workers.map(destination.pack, self._blocks_of(parts)))
+        with replace(destination, folder=None).open_text() as write:
+            for packed in self.job.workers.map(destination.pack, self._blocks_of(parts)):
+                write(packed)
 
     def _blocks_of(self, parts: list[File]) -> Iterator[bytes]:
         done, total = 0, sum(part.size for part in parts)
