@@ -11,6 +11,7 @@ import stat
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cached_property
 from typing import IO
 
 import numpy as np
@@ -31,20 +32,23 @@ def writer(file: IO[bytes]) -> Iterator[Write]:
         yield file.write
         return
     with ThreadPoolExecutor(1) as thread:
-        blocks = _Blocks(file, thread)
-        yield blocks.write
-        blocks.finish()
+        buffer = _DoubleBuffer(file, thread)
+        yield buffer.write
+        buffer.finish()
 
 
-class _Blocks:
+class _DoubleBuffer:
     """Fills one block while a thread writes the other."""
 
     def __init__(self, file: IO[bytes], thread: ThreadPoolExecutor) -> None:
         self._file, self._thread = file, thread
         self._cacheable, self._filled = CACHED_BLOCKS * BLOCK, 0
-        space = np.empty(2 * BLOCK + ALIGNMENT, np.uint8)
-        self._block, self._other = space[-space.ctypes.data % ALIGNMENT :][: 2 * BLOCK].reshape(2, BLOCK)
         self._writing: Future[None] | None = None
+
+    @cached_property
+    def _blocks(self) -> list[Array]:
+        space = np.empty(2 * BLOCK + ALIGNMENT, np.uint8)
+        return list(space[-space.ctypes.data % ALIGNMENT :][: 2 * BLOCK].reshape(2, BLOCK))
 
     def write(self, data: bytes | memoryview) -> None:
         rest = np.frombuffer(data, np.uint8)
@@ -52,16 +56,18 @@ class _Blocks:
             count = self._file.write(rest[: self._cacheable].data)
             self._cacheable, rest = self._cacheable - count, rest[count:]
         while count := min(len(rest), BLOCK - self._filled):
-            self._block[self._filled : self._filled + count] = rest[:count]
+            self._blocks[0][self._filled : self._filled + count] = rest[:count]
             self._filled, rest = self._filled + count, rest[count:]
             if self._filled == BLOCK:
                 self._wait()
-                self._writing = self._thread.submit(_write_directly, self._file, self._block)
-                self._block, self._other, self._filled = self._other, self._block, 0
+                self._writing = self._thread.submit(_write_directly, self._file, self._blocks[0])
+                self._blocks.reverse()
+                self._filled = 0
 
     def finish(self) -> None:
         self._wait()
-        self._file.write(self._block[: self._filled].data)
+        if self._filled:
+            self._file.write(self._blocks[0][: self._filled].data)
 
     def _wait(self) -> None:
         if self._writing:
