@@ -47,10 +47,12 @@ class Rows:
         self.counts: Counter[str] = Counter()
         data, size = padded(chunk.data), len(chunk.data)
         data[size] = tokens.LF
-        starts, ends = np.empty((2, size + 2), np.int64)
-        firsts, lines, origins = np.empty((3, size // 2 + 2), np.int32)
-        table = tokens.Table(starts, ends, firsts, lines, origins, np.empty(len(firsts), np.uint8))
-        count = tokens.tokenize(data, size, _syntax(dialect.delimiters, dialect.comments, dialect.quoted), table)
+        syntax = _syntax(dialect.delimiters, dialect.comments, dialect.quoted)
+        most = tokens.count_breaks(data[: size + 1], syntax.kinds)
+        starts, ends = np.empty((2, most), np.int64)
+        firsts, lines, origins = np.empty((3, most + 1), np.int32)
+        table = tokens.Table(starts, ends, firsts, lines, origins, np.empty(most, np.uint8))
+        count = tokens.tokenize(data, size, syntax, table)
         self.fields = Names(data, table.starts[: table.firsts[count]], table.ends[: table.firsts[count]])
         self.firsts, self.widths = table.firsts[:count], np.diff(table.firsts[: count + 1])
         self.origins, self.oddities, self._lines = table.origins[:count], table.oddities[:count], table.lines[:count]

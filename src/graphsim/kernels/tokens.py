@@ -41,6 +41,15 @@ def count_lines(data: Array) -> int:
 
 
 @kernel
+def count_breaks(data: Array, kinds: Array) -> int:
+    """The bytes that can end a field. There are no more fields, or rows, than these."""
+    count = 0
+    for byte in data:
+        count += kinds[byte] > SPACE
+    return count
+
+
+@kernel
 def tokenize(data: Array, size: int, syntax: Syntax, table: Table) -> int:
     """Fill `table` from data[:size], which a line end must follow. Returns the number of rows.
 
