@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from pybase64 import b64decode, b64encode  # decodes dozens of times as fast as Python's own
+from pybase64 import b64decode, b64encode  # decodes about ten times as fast as Python's own
 
 from graphsim.errors import InputError
 from graphsim.kernels.csr import offsets_of

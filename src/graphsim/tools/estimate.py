@@ -25,7 +25,8 @@ from graphsim.mapreduce.sizing import choose_layout
 from graphsim.names import NameIndex, Names
 from graphsim.parallel import Workers
 
-BYTES_PER_SHUFFLED_EDGE = 14  # with short names; each further byte of a name adds about half a byte
+# A block carries each of its names once. Its edges share them in a dense graph, and hardly do in a sparse one.
+NAMES_PER_SHUFFLED_EDGE = 0.1, 1.5
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tup
     passes = 2 + 2 * bool(query.max_degree) + (query.pairs == "edges") * (2 + 2 * bool(query.max_degree))
     copies = np.minimum(layout.partitions, np.maximum(holders - (query.pairs == "all"), 0))
     shuffled = passes * census.listed + int((holders * copies).sum())
-    blocked_bytes = shuffled * (BYTES_PER_SHUFFLED_EDGE + 11 * given.weighted + max(typical - 6, 0) / 2)
+    edge_bytes, name_bytes = 8 + 8 * given.weighted, typical + 13  # a name comes with its length, size and holders
+    low, high = (in_bytes(shuffled * (edge_bytes + n * name_bytes) * 4 / 3) for n in NAMES_PER_SHUFFLED_EDGE)  # base64
     return [
         ("graph", f"{nodes:,} nodes, {edges:,} set members; the commonest is in {int(holders.max(initial=0)):,} sets"),
         ("neighbour pairs", f"{pairs:,}"),
@@ -122,7 +124,7 @@ def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tup
         ("output", f"at most {in_bytes(results * (2 * longest + costs.LONGEST_SCORE + 3))} of text"),
         ("memory", f"about {in_bytes(costs.memory_for(census.listed, nodes, given.weighted))} in one process"),
         ("paper plan", f"shuffles {pairs:,} pairs, about {in_bytes(pairs * (2 * typical + 13))}"),
-        ("blocked plan", f"shuffles at most {shuffled:,} edges, about {in_bytes(blocked_bytes)}"),
+        ("blocked plan", f"shuffles at most {shuffled:,} edges, about {low} to {high}"),
         ("partitions", f"{layout.partitions}, for tasks of {layout.memory} MB"),
     ]
 
