@@ -17,8 +17,8 @@ LAYERS = [
     ["console", "algorithms", "formats"],
     ["results", "graph"],
     ["cleaning", "interop"],
-    ["edges", "parallel"],
-    ["names"],
+    ["edges"],
+    ["names", "parallel"],
     ["kernels"],
     ["errors", "__version__"],
 ]

@@ -1,14 +1,16 @@
 """Edges on their way to a graph: as a reader names them, and as numbered blocks that can be cut and merged."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from graphsim.kernels.csr import NO_WEIGHTS, Csr
 from graphsim.kernels.jit import Array
 from graphsim.names import NameIndex, Names
+from graphsim.parallel import ALONE, Workers
 
 NO_IDS = np.empty(0, np.uint32)
 
@@ -54,16 +56,23 @@ class Edges:
         return cls(names, matrix.rows(), matrix.columns, matrix.weights, values)
 
     @classmethod
-    def number(cls, batches: Iterable[NamedEdges]) -> "Edges":
-        """All the batches' edges, with names numbered as they come."""
+    def number(
+        cls, pieces: Iterable[Any], parse: Callable[[Any], NamedEdges] = lambda batch: batch, workers: Workers = ALONE
+    ) -> "Edges":
+        """The edges of all the pieces, which are batches or parse into them, with names numbered as they come."""
         index = NameIndex()
         sources, targets, weights = [NO_IDS], [NO_IDS], [NO_WEIGHTS]
-        for batch in batches:
-            if batch.nodes:
-                index.add(batch.nodes)
-            sources.append(index.add(batch.sources))
-            targets.append(index.add(batch.targets))
-            weights.append(batch.weights)
+
+        def begin(piece: Any) -> tuple[Names | None, Callable[[], Array], Callable[[], Array], Array]:
+            batch = parse(piece)
+            return batch.nodes, index.begin(batch.sources), index.begin(batch.targets), batch.weights
+
+        for nodes, source_ids, target_ids, some_weights in workers.map(begin, pieces):
+            if nodes:
+                index.add(nodes)
+            sources.append(source_ids())
+            targets.append(target_ids())
+            weights.append(some_weights)
         return cls(index.names(), _drain(sources), _drain(targets), _drain(weights))
 
     @classmethod
@@ -96,12 +105,13 @@ class Edges:
         used, (sources, targets, _) = renumber(len(self.names), sources, targets, nodes)
         return self._for_names(used, sources, targets, weights)
 
-    def in_node_order(self) -> "Edges":
+    def in_node_order(self, workers: Workers = ALONE) -> "Edges":
         """The same edges, renumbered so that ids compare as their names do."""
         order = self.names.order()
         rank = np.empty(len(order), np.uint32)
         rank[order] = np.arange(len(order), dtype=np.uint32)
-        ordered = self._for_names(order, rank[self.sources], rank[self.targets], self.weights)
+        sources, targets = workers.map(lambda ids: rank[ids], [self.sources, self.targets])
+        ordered = self._for_names(order, sources, targets, self.weights)
         return replace(ordered, names=ordered.names.compact())
 
     def _for_names(self, ids: Array, sources: Array, targets: Array, weights: Array) -> "Edges":

@@ -1,6 +1,6 @@
 """Node names in bulk: a column of UTF-8 strings, their node order, and an index that numbers them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -106,7 +106,7 @@ class Names:
 
     @cached_property
     def keys(self) -> Array:
-        """What `NameIndex` looks up. Worker threads may compute it ahead of time."""
+        """What `NameIndex` looks up."""
         keys = np.empty(len(self), np.uint64)
         strings.make_keys(self.strings, keys)
         return keys
@@ -179,7 +179,7 @@ class NameIndex:
         self._count = 0
         self._table = np.zeros((16, 2), np.uint64)
         self._data = np.zeros(SLACK, np.uint8)
-        self._offsets = np.zeros(1, np.int64)
+        self._offsets = np.zeros(2, np.int64)
 
     def __len__(self) -> int:
         return self._count
@@ -191,12 +191,32 @@ class NameIndex:
             part = slice(start, start + self.STEP)
             some = names[part]
             self._reserve(len(some), int(some.ends.sum() - some.starts.sum()))
-            known = Names.packed(self._data, self._offsets).strings
+            known = self._known()
             self._count = strings.intern(some.strings, names.keys[part], self._table, known, self._count, ids[part])
         return ids
 
+    def begin(self, names: Names) -> Callable[[], Array]:
+        """`add` in two halves. Any thread may look up the known names, while one thread finishes by adding the new.
+
+        >>> NameIndex().begin(Names.of(["x", "y", "x"]))()
+        array([0, 1, 0], dtype=uint32)
+        """
+        count, ids = self._count, np.empty(len(names), np.uint32)  # first: the arrays read next hold at least these
+        strings.look_up(names.strings, names.keys, self._table, self._known(), count, ids)
+        places = np.flatnonzero(ids == count)
+        new = names[places]
+
+        def finish() -> Array:
+            ids[places] = self.add(new)
+            return ids
+
+        return finish
+
     def names(self) -> Names:
         return Names.packed(self._data, self._offsets[: self._count + 1])
+
+    def _known(self) -> strings.Strings:
+        return Names.packed(self._data, self._offsets).strings
 
     def _reserve(self, names: int, size: int) -> None:
         count = self._count + names
@@ -207,7 +227,7 @@ class NameIndex:
             strings.rehash(self._table, table)
             self._table = table
         self._data = _grown(self._data, self._offsets[self._count] + size + SLACK)
-        self._offsets = _grown(self._offsets, count + 1)
+        self._offsets = _grown(self._offsets, count + 2)  # kernels peek at the next free id
 
 
 def _grown(array: Array, size: int) -> Array:

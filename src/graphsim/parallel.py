@@ -65,6 +65,9 @@ class Workers:
         deque(self.map(function, items), maxlen=0)
 
 
+ALONE = Workers(threads=1)
+
+
 def spans(offsets: Array, size: int) -> list[slice]:
     """Cut rows into spans that cost about `size` each, where row i costs offsets[i + 1] - offsets[i].
 

@@ -1,6 +1,7 @@
 """Read any number of files as one graph."""
 
 import os
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -67,7 +68,7 @@ class Reader:
         self.counts: Counter[str] = Counter()
         self.descriptions: Counter[str] = Counter()
         self.expected_edges = 0
-        self._before_reading = before_reading
+        self._before_reading, self._counting = before_reading, threading.Lock()
         self._declaring: dict[bool, str] = {}  # a file that says it is undirected, and one that does not
 
     def pieces(self) -> Iterator[Piece]:
@@ -90,14 +91,13 @@ class Reader:
             self._declaring[source.dialect.undirected] = source.path
 
     def batches(self) -> Iterator[NamedEdges]:
-        for edges, counts in self.workers.map(self._parse, self.pieces()):
-            self.counts += counts
-            yield edges
+        return self.workers.map(self._parse, self.pieces())
 
-    def _parse(self, piece: Piece) -> tuple[NamedEdges, Counter[str]]:
+    def _parse(self, piece: Piece) -> NamedEdges:
         edges, counts = parse(piece, self.options)
-        _ = edges.sources.keys, edges.targets.keys  # here in parallel, not in the one thread that numbers names
-        return edges, counts
+        with self._counting:
+            self.counts += counts
+        return edges
 
     def cleaning(self, wanted: Cleaning) -> Cleaning:
         """`wanted`, made undirected if the files that were read say that they are."""
@@ -109,7 +109,7 @@ class Reader:
         return replace(wanted, undirected=True) if True in self._declaring else wanted
 
     def graph(self, cleaning: Cleaning) -> Graph:
-        edges = Edges.number(self.batches()).in_node_order()
+        edges = Edges.number(self.pieces(), self._parse, self.workers).in_node_order(self.workers)
         return Graph._build(edges, self.cleaning(cleaning))
 
 

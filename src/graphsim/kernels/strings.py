@@ -74,32 +74,52 @@ def _equal(strings: Strings, i: int, known: Strings, j: Any) -> bool:
     return different == 0
 
 
-@kernel
-def intern(strings: Strings, keys: Array, table: Array, known: Strings, count: int, ids: Array) -> int:
-    """Give each string the id of its equal among the `count` known ones, or else the next id.
+@helper
+def _slot(strings: Strings, keys: Array, i: int, table: Array, known: Strings, count: int) -> Any:
+    """Where string i stands in `table`, which holds (key, id + 1) rows for linear probing; or else a free row.
 
-    `table` holds (key, id) rows for linear probing. Returns the new count.
+    Another thread may be adding strings, so rows that are newer than the `count` known ones pass for free.
     """
     mask = U64(len(table) - 1)
+    if i + 2 * LOOKAHEAD < len(keys):  # a large table misses the cache, so ask early
+        prefetch(table, 2 * np.int64(mix(keys[i + 2 * LOOKAHEAD]) & mask))
+        if keys[i + LOOKAHEAD] & LONG:
+            prefetch(known.starts, table[mix(keys[i + LOOKAHEAD]) & mask, 1] - U64(1))
+            prefetch(known.data, known.starts[_id(table, mix(keys[i + LOOKAHEAD // 2]) & mask, count)])
+    key = keys[i]
+    slot = mix(key) & mask
+    while _id(table, slot, count) < count:
+        if table[slot, 0] == key and (not key & LONG or _equal(strings, i, known, _id(table, slot, count))):
+            break
+        slot = (slot + U64(1)) & mask
+    return slot
+
+
+@helper
+def _id(table: Array, slot: Any, count: int) -> int:
+    """The id in a row, or `count` if the row is free."""
+    return int(np.int64(min(table[slot, 1] - U64(1), U64(count))))
+
+
+@kernel
+def look_up(strings: Strings, keys: Array, table: Array, known: Strings, count: int, ids: Array) -> None:
+    """Give each string the id of its equal among the `count` known ones, or else `count`."""
     for i in range(len(keys)):
-        if i + 2 * LOOKAHEAD < len(keys):  # a large table misses the cache, so ask early
-            prefetch(table, 2 * np.int64(mix(keys[i + 2 * LOOKAHEAD]) & mask))
-            if keys[i + LOOKAHEAD] & LONG:
-                prefetch(known.starts, table[mix(keys[i + LOOKAHEAD]) & mask, 1])
-                prefetch(known.data, known.starts[table[mix(keys[i + LOOKAHEAD // 2]) & mask, 1]])
-        key = keys[i]
-        slot = mix(key) & mask
-        while table[slot, 0]:
-            if table[slot, 0] == key and (not key & LONG or _equal(strings, i, known, table[slot, 1])):
-                break
-            slot = (slot + U64(1)) & mask
-        else:
-            table[slot, 0], table[slot, 1] = key, count
+        ids[i] = _id(table, _slot(strings, keys, i, table, known, count), count)
+
+
+@kernel
+def intern(strings: Strings, keys: Array, table: Array, known: Strings, count: int, ids: Array) -> int:
+    """`look_up`, but a new string gets the next id and becomes known. Returns the new count."""
+    for i in range(len(keys)):
+        slot = _slot(strings, keys, i, table, known, count)
+        ids[i] = _id(table, slot, count)
+        if not table[slot, 1]:
             start = strings.starts[i]
             length = strings.ends[i] - start
             known.ends[count] = copy_bytes(strings.data, start, length, known.data, known.starts[count])
             count += 1
-        ids[i] = table[slot, 1]
+            table[slot, 0], table[slot, 1] = keys[i], count
     return count
 
 
