@@ -13,12 +13,14 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-CHUNK_WORK = 8_000_000  # steps of the product in one chunk
+CHUNK_WORK = 2_000_000  # steps of the product in one chunk
+BANDS = 16
 
 Chunk = tuple[np.ndarray, np.ndarray, np.ndarray]  # u, v, intersection
 
@@ -47,14 +49,22 @@ def row_spans(work: np.ndarray) -> list[tuple[int, int]]:
     return list(pairwise(np.unique([0, *cuts, len(work)]).tolist()))
 
 
+def band_of(row: int, size: int) -> int:
+    """The first column to multiply by. Cutting off columns takes a pass over the matrix, so chunks share the cuts."""
+    return row - row % (size // BANDS + 1)
+
+
 def scipy_product(path: str) -> tuple[np.ndarray, list[tuple[int, int]], Callable[[int, int], Chunk]]:
     matrix = read_matrix(path)
     transposed = matrix.T.tocsr()
 
+    columns_from = lru_cache(2)(lambda first: transposed[:, first:])
+
     def chunk(start: int, stop: int) -> Chunk:
-        product = (matrix[start:stop] @ transposed[:, start:]).tocoo()
-        upper = product.row < product.col
-        return product.row[upper] + start, product.col[upper] + start, product.data[upper]
+        first = band_of(start, matrix.shape[0])
+        product = (matrix[start:stop] @ columns_from(first)).tocoo()
+        upper = product.col > product.row + (start - first)
+        return product.row[upper] + start, product.col[upper] + first, product.data[upper]
 
     return np.diff(matrix.indptr), row_spans(matrix @ np.diff(transposed.indptr)), chunk
 
@@ -68,10 +78,15 @@ def graphblas_product(path: str) -> tuple[np.ndarray, list[tuple[int, int]], Cal
     transposed = matrix.T.new()
     sizes, holders = (each.reduce_rowwise().new().to_dense(0) for each in (matrix, transposed))
 
+    columns_from = lru_cache(1)(lambda first: transposed[:, first:].new())
+
     def chunk(start: int, stop: int) -> Chunk:
-        product = matrix[start:stop, :].new().mxm(transposed[:, start:].new(), gb.semiring.plus_pair["INT32"]).new()
-        rows, columns, shared = product.select("triu", 1).new().to_coo(sort=False)
-        return rows.view(np.int64) + start, columns.view(np.int64) + start, shared
+        first = band_of(start, size)
+        product = matrix[start:stop, :].new().mxm(columns_from(first), gb.semiring.plus_pair["INT32"]).new()
+        product << product.select("triu", 1 + start - first)
+        rows, columns, shared = product.to_coo(sort=False)
+        product.clear()  # or it would wait for the garbage collector
+        return rows.view(np.int64) + start, columns.view(np.int64) + first, shared
 
     return sizes, row_spans(np.bincount(u, holders[v], size)), chunk
 
