@@ -1,5 +1,6 @@
 """Every way to a histogram counts the oracle's scores into exact bins."""
 
+import math
 from collections import Counter
 from fractions import Fraction
 from unittest import mock
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 from support import FRIENDS, as_files, cases, graphs, rows_of, run
 
 import graphsim
-from graphsim.algorithms import histogram
+from graphsim.algorithms import frequencies, histogram
 from graphsim.jobs.histogram import MRHistogram
 from graphsim.jobs.jaccard import MRJaccard
 
@@ -44,12 +45,12 @@ def test_from_the_graph_and_from_its_pairs(edges, undirected, bins, span, how):
             assert counts_of(run(MRHistogram, pairs, *binning, *how)) == expected
 
 
-@settings(max_examples=120)
-@given(cases(), st.sampled_from(WAYS[:2]), st.sampled_from([0, 0, histogram.TWIN_SEARCH]), st.booleans())
-def test_exact_counts_under_every_option(case, how, twin_search, clustered):
+@settings(max_examples=200)
+@given(cases(), st.sampled_from(WAYS[:2]), st.sampled_from([0, math.inf]), st.sampled_from([0, 0, math.inf]))
+def test_exact_counts_under_every_option(case, how, twin_search, hub_search):
     edges, options = case
-    shortcuts = {"TWIN_SEARCH": twin_search} | ({"CLUSTERING": 0, "CACHED_NODES": 0} if clustered else {})
-    with as_files(edges, options) as args, mock.patch.multiple(histogram, **shortcuts):
+    shortcuts = mock.patch.multiple(frequencies, TWIN_SEARCH=twin_search, HUB_SEARCH=hub_search, HUB_SHARE=0)
+    with as_files(edges, options) as args, shortcuts:
         found = rows_of(run(MRHistogram, *args, "--from-graph", "--exact", *how))
     scores = [float(value) for value, count in found for _ in range(int(count))]
     assert scores == pytest.approx(sorted(score for *_, score in oracles.similarity(edges, **options)), abs=1e-7)
@@ -74,7 +75,7 @@ def test_many_scores_are_binned_as_numpy_bins_them(bins, repeated):
     scores = np.concatenate([random.random(3000) ** 9, random.normal(0.5, 0.5, 3000), np.full(1500, 1e-3), [0, 1]])
     times = random.integers(0, 5, len(scores)) if repeated else np.ones(len(scores), np.int64)
     binning = histogram.Binning.of(bins, (0, 1), exact=False)
-    *inside, ones, outside = binning.count(scores, times if repeated else histogram.ONCE).counts
+    *inside, ones, outside = binning.count(scores, times if repeated else frequencies.ONCE).counts
     assert inside == np.histogram(scores[:-1], binning.edges, weights=times[:-1])[0].tolist()
     assert (ones, outside) == (times[-1], times[(scores < 0) | (scores > 1)].sum())
 
@@ -89,6 +90,30 @@ def test_a_printed_score_on_an_edge_is_too(tmp_path, how):
 def test_a_star_is_counted_without_making_its_pairs(how):
     with as_files([(leaf, "hub") for leaf in range(100_000)], {}) as args:
         assert run(MRHistogram, *args, "--from-graph", *how).lines[-2:] == ["0.9\t1\t0", "1\t1\t4999950000"]
+
+
+@pytest.mark.parametrize("how", WAYS[:2])
+def test_so_is_a_hub_of_unlike_sets(how):
+    """A path of sets that all hold the hub: neighbours on it share 2 of 4, and all others 1 of 5."""
+    size = 200_000
+    with as_files([(x, y) for x in range(size) for y in ("hub", f"y{x}", f"y{x + 1}")], {}) as args:
+        found = run(MRHistogram, *args, "--from-graph", "--exact", *how).lines
+    assert found == [f"0.2\t{math.comb(size - 1, 2)}", f"0.5\t{size - 1}"]
+
+
+@settings(max_examples=60)
+@given(
+    st.integers(0, 999), st.sampled_from(["jaccard", "dice", "overlap", "cosine", "common"]), st.sampled_from(WAYS[:2]),
+    st.sampled_from([0, math.inf]), st.sampled_from([1, 40, 10**6]),
+)  # fmt: skip
+def test_counting_by_hub_agrees_with_plain_sets(seed, measure, how, twin_search, chunk):
+    draws = np.random.default_rng(seed).random((150, 2))
+    edges = [(str(int(60 * x)), str(int(20 * y**3)), 1) for x, y in draws]
+    shortcuts = mock.patch.multiple(frequencies, TWIN_SEARCH=twin_search, HUB_SEARCH=0, HUB_SHARE=0, CHUNK=chunk)
+    with as_files(edges, {"measure": measure}) as args, shortcuts:
+        found = rows_of(run(MRHistogram, *args, "--from-graph", "--exact", *how))
+    expected = Counter(f"{score:.9g}" for *_, score in oracles.similarity(edges, measure=measure))
+    assert {value: int(count) for value, count in found} == expected
 
 
 @pytest.mark.parametrize("name", ["pairs.gz", "pairs.parquet"])

@@ -1,7 +1,7 @@
 """The distribution of scores, counted chunk by chunk so that no pair is stored."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,27 +9,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphsim.algorithms.join import Join
+from graphsim.algorithms.frequencies import ONCE, map_scores
 from graphsim.algorithms.query import Query, node_list
 from graphsim.algorithms.sets import Sets
 from graphsim.errors import UsageError, check_count, warn
 from graphsim.graph import Graph, as_graph
 from graphsim.kernels import bins as bin_kernels
-from graphsim.kernels.csr import tally
 from graphsim.kernels.jit import Array
 from graphsim.parallel import Workers
-from graphsim.results import Numbers, Pairs, to_batch
+from graphsim.results import Numbers, to_batch
 
 if TYPE_CHECKING:
     import networkx as nx
     import pyarrow as pa
 
 OUTSIDE = "scores outside --range"
-ONCE = np.empty(0, np.int64)
 MOST_BINS = 1_000_000
-# Reordering the sets, and looking for identical ones, pay only where each edge costs so many steps of counting.
-CLUSTERING, TWIN_SEARCH = 20, 300
-CACHED_NODES = 100_000  # the counters of fewer stay in the cache in any order
 
 
 def histogram(
@@ -65,7 +60,7 @@ def histogram(
     binning = Binning.of(bins, range, exact)
     query = Query(measure, weighted, neighbors, pairs, threshold, top_k, node_list(nodes), max_degree, distance)
     sets = Sets.of(as_graph(graph, weighted), query)
-    total = binning.add_up(count_scores(sets, query, binning, Workers(threads)))
+    total = binning.add_up(map_scores(sets, query, binning.count, Workers(threads)))
     binning.warn_about(binning.outside(total))
     return pa.Table.from_batches([to_batch(binning.table(total), binning.headings)])
 
@@ -164,22 +159,3 @@ def _by_value(scores: Array, times: Array) -> Frequencies:
 def _merged(parts: list[Frequencies]) -> Frequencies:
     values: list[Any] = [part.values for part in parts]
     return _by_value(np.concatenate(values), np.concatenate([part.counts for part in parts]))
-
-
-def count_scores(sets: Sets, query: Query, binning: Binning, workers: Workers) -> Iterator[Frequencies]:
-    """The frequencies of each chunk of pairs."""
-    in_any_order = not query.by_node and query.pairs == "all"
-    holders = tally(sets.members.columns, len(sets.names))
-    steps = np.square(holders, dtype=np.float64).sum() / 2 / max(len(sets.members.columns), 1)
-    if in_any_order and not query.cutoff and steps >= CLUSTERING and len(sets.names) > CACHED_NODES:
-        sets = sets.clustered()
-    if not in_any_order or steps < TWIN_SEARCH:
-        return Join(sets, query).map(lambda pairs: binning.count(pairs.scores), workers)
-    sets, twins = sets.collapse_twins()  # a hub's many leaves are scored once
-
-    def count(pairs: Pairs) -> Frequencies:
-        times = np.empty(len(pairs), np.int64)
-        bin_kernels.count_twin_pairs(pairs.nodes, pairs.partners.offsets, pairs.partners.columns, twins, times)
-        return binning.count(pairs.scores, times)
-
-    return Join(sets, query, with_self=True).map(count, workers)

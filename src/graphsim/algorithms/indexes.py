@@ -19,9 +19,15 @@ def invert(listed: Csr, num_lists: int, sides: Array | None, probes: Csr | None 
     """
     probes = listed if probes is None else probes
     if sides is not None:
-        listed = listed._replace(columns=2 * listed.columns + np.repeat(sides, listed.lengths()))
-        probes = probes._replace(columns=2 * probes.columns + np.repeat(1 - sides, probes.lengths()))
+        listed = listed._replace(columns=list_of(listed.columns, sides.repeat(listed.lengths())))
+        probes = probes._replace(columns=list_of(probes.columns, 1 - sides.repeat(probes.lengths())))
     return Index(probes, listed.transpose(num_lists * (1 if sides is None else 2)))
+
+
+def list_of(neighbours: Array, sides: Array) -> Array:
+    """Where `invert` lists the rows of one side that hold a neighbour."""
+    lists: Array = 2 * neighbours + sides
+    return lists
 
 
 def given_pairs(pairs: Csr) -> Index:

@@ -143,6 +143,9 @@ def _narrowed(sizes: Array) -> Array:
     return narrow if np.array_equal(narrow, sizes) else sizes
 
 
+def distances(scores: Array) -> Array:
+    return np.round(1 - scores, 15)  # so 1 - 0.9 is the same float as 0.1, which a histogram's bins rely on
+
+
 def as_distances(pairs: Pairs) -> Pairs:
-    # Rounding makes 1 - 0.9 the same float as 0.1, which a histogram's bins rely on.
-    return replace(pairs, partners=pairs.partners._replace(weights=np.round(1 - pairs.scores, 15)))
+    return replace(pairs, partners=pairs.partners._replace(weights=distances(pairs.scores)))

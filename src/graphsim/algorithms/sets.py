@@ -43,16 +43,6 @@ class Sets:
             graph.names, members, sizes_of(members, query), holders, edges, counts=Counter({HUB_EDGES: hub_edges})
         )
 
-    def clustered(self) -> "Sets":
-        """The rows sorted by their commonest neighbour, for work in which only the scores matter.
-
-        Most steps of a join go through hubs. Once a hub's members stand side by side, those steps stay in the cache.
-        """
-        commonness = self.holders.astype(np.int64) << 32 | np.arange(len(self.holders))
-        order = np.argsort(self.members.row_maxima(commonness))
-        sides = None if self.sides is None else self.sides[order]
-        return Sets(self.names[order], self.members.take(order), self.sizes[order], self.holders, sides=sides)
-
     def collapse_twins(self) -> tuple["Sets", Array]:
         """Empty all but the first of each class of sets that score alike. Also gives each class's size."""
         members = self.members.keep((self.holders > 1)[self.members.columns])

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from mrjob.step import MRStep
 
-from graphsim.algorithms.histogram import OUTSIDE, Binning, Frequencies, count_scores
+from graphsim.algorithms.frequencies import map_scores
+from graphsim.algorithms.histogram import OUTSIDE, Binning, Frequencies
 from graphsim.algorithms.sets import Sets
 from graphsim.edges import Edges
 from graphsim.errors import warn
@@ -80,7 +81,7 @@ class MRHistogram(PairsJob):
             publish.check_file(self.options.plot, inputs)
 
     def results(self, sets: Sets) -> Iterable[Frequencies]:
-        return [self.binning.add_up(count_scores(sets, self.query, self.binning, self.workers))]
+        return [self.binning.add_up(map_scores(sets, self.query, self.binning.count, self.workers))]
 
     def result(self, pairs: Pairs) -> Frequencies:
         return self.binning.count(pairs.scores)
