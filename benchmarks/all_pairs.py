@@ -47,7 +47,11 @@ def race_pairs(name: str, graph: Path, peers: Iterable[str], variants: dict[str,
     runs = {label: command("jaccard", graph, *how, "--output-file", out) for label, how in variants.items()}
     runs |= {peer: process("-m", "benchmarks.peers", PEERS[peer], graph, out) for peer in peers}
     runs = {label: to_file(run, out, sizes) for label, run in runs.items()}
-    timings = race(f"{name}: all pairs to a text file", runs | {"writing as many bytes": writing(lambda: sizes[0])})
+    floors = {
+        "writing as many bytes": writing(lambda: sizes[0]),
+        "writing them as graphsim does": writing(lambda: sizes[0], directly=True),
+    }
+    timings = race(f"{name}: all pairs to a text file", runs | floors)
     agree("the pairs", **{label: timings[label].answer for label in runs})
     note(f"{timings['graphsim'].answer[0]:,} pairs in {sizes[0] / 1e9:.2f} GB.")
     return timings

@@ -8,11 +8,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-ROUNDS = int(os.environ.get("ROUNDS", 5))
+from graphsim.formats import bulk
+
+ROUNDS = int(os.environ.get("ROUNDS", 3))
 SLOW, GLACIAL = 10, 40  # seconds
 
 
@@ -66,13 +70,20 @@ def call(function: Callable[[], Any]) -> Contestant:
     return run
 
 
-def writing(size: Callable[[], int]) -> Contestant:
-    """Only write that many bytes to a file: the floor under a job with such an output."""
+def writing(size: Callable[[], int], directly: bool = False) -> Contestant:
+    """Only write that many bytes to a file: the floor under a job with such an output.
+
+    `directly` writes as graphsim does, which takes a large file past the page cache.
+    """
+
+    def write_all(path: Path, block: bytes) -> None:
+        with open(path, "wb") as file, bulk.writer(file) if directly else nullcontext(file.write) as write:
+            for _ in range(size() // len(block)):
+                write(block)
 
     def run() -> Timing:
-        path, block = scratch("bytes"), os.urandom(4 << 20)
-        with open(path, "wb") as file:
-            timing = call(lambda: sum(file.write(block) for _ in range(size() // len(block))))()
+        path = scratch("bytes")
+        timing = call(partial(write_all, path, os.urandom(4 << 20)))()
         path.unlink()
         return timing
 

@@ -8,9 +8,10 @@ Each multiplies only the upper triangle. `scipy-pool` also spreads its chunks ov
 """
 
 import gzip
+import math
 import os
 import sys
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
@@ -20,6 +21,7 @@ from typing import Any
 import numpy as np
 
 CHUNK_WORK = 2_000_000  # steps of the product in one chunk
+SQL_WORK = 6_000_000  # a chunk costs DuckDB a scan of the edges, so it gets larger ones
 BANDS = 16
 
 Chunk = tuple[np.ndarray, np.ndarray, np.ndarray]  # u, v, intersection
@@ -134,13 +136,23 @@ def by_sql(path: str, output: str | None = None) -> None:
             ?, delim = '\t', skip = ?, auto_detect = false, header = false, columns = {x: 'INT', y: 'INT'}))""",
         [path, comments],
     )
-    pairs = """(SELECT a.x AS u, b.x AS v, count(*) AS shared, any_value(a.size + b.size) - count(*) AS total
-        FROM edge a JOIN edge b ON a.y = b.y AND a.x < b.x GROUP BY u, v)"""
+    [(steps,)] = duckdb.sql("SELECT sum(d * d) / 2 FROM (SELECT count(*) AS d FROM edge GROUP BY y)").fetchall()
+    parts = math.ceil(steps / SQL_WORK)
+    chunks = [
+        f"""(SELECT a.x AS u, b.x AS v, count(*) AS shared, any_value(a.size + b.size) - count(*) AS total
+        FROM edge a JOIN edge b ON a.y = b.y AND a.x < b.x WHERE a.x % {parts} = {part} GROUP BY u, v)"""
+        for part in range(parts)
+    ]
     if output:
-        duckdb.sql(f"SELECT u, v, shared / total FROM {pairs}").write_csv(output, sep="\t", header=False)
+        with open(output, "wb") as file:  # DuckDB's own writer cannot append
+            for pairs in chunks:
+                table = duckdb.sql(f"SELECT u, v, shared / total FROM {pairs}").pl()
+                table.write_csv(file, separator="\t", include_header=False)
     else:
-        bins = dict(duckdb.sql(f"SELECT 10 * shared // total, count(*) FROM {pairs} GROUP BY 1").fetchall())
-        print(*(bins.get(each, 0) for each in range(11)))
+        bins = Counter()
+        for pairs in chunks:
+            bins.update(dict(duckdb.sql(f"SELECT 10 * shared // total, count(*) FROM {pairs} GROUP BY 1").fetchall()))
+        print(*(bins[each] for each in range(11)))
 
 
 def recommend(path: str, output: str, k: int = 10) -> None:

@@ -1,14 +1,16 @@
 """All pairs and their histogram on ten times Slashdot's edges. Needs 30 GB of disk."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from benchmarks.all_pairs import PEERS, per_neighbour_pair, race_histogram, race_pairs
-from benchmarks.harness import scratch
+from benchmarks.harness import command, process, race, scratch
 
 NODES, EDGES, SKEW = 1_000_000, 9_500_000, 2.33
+VARIANTS = {"graphsim": [], "graphsim --threads 1": ["--threads", "1"]}
 
 
 def skewed_graph() -> Path:
@@ -21,9 +23,16 @@ def skewed_graph() -> Path:
     return path
 
 
+def without_the_disk(graph: Path) -> None:
+    """The disk bounds graphsim's run, and hides what a second thread gains."""
+    runs = {name: command("jaccard", graph, *how, "--output-file", os.devnull) for name, how in VARIANTS.items()}
+    runs["scipy on a thread pool"] = process("-m", "benchmarks.peers", "scipy-pool", graph, os.devnull)
+    race("Skewed graph: all pairs as text, discarded", runs)
+
+
 def main() -> None:
-    graph, peers = skewed_graph(), [peer for peer in PEERS if peer != "DuckDB"]  # by far the slowest on Slashdot
-    variants = {"graphsim": [], "graphsim --threads 1": ["--threads", "1"]}
-    histogram = race_histogram("Skewed graph", graph, peers, variants)
-    pairs = race_pairs("Skewed graph", graph, peers, variants)
+    graph = skewed_graph()
+    histogram = race_histogram("Skewed graph", graph, PEERS, VARIANTS)
+    pairs = race_pairs("Skewed graph", graph, PEERS, VARIANTS)
+    without_the_disk(graph)
     per_neighbour_pair(graph, pairs=pairs["graphsim"], histogram=histogram["graphsim"])
