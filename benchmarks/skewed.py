@@ -1,16 +1,16 @@
 """All pairs and their histogram on ten times Slashdot's edges. Needs 30 GB of disk."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from benchmarks.all_pairs import PEERS, per_neighbour_pair, race_histogram, race_pairs
-from benchmarks.harness import command, process, race, scratch
+from benchmarks.harness import Contestant, Timing, command, note, process, race, scratch
 
 NODES, EDGES, SKEW = 1_000_000, 9_500_000, 2.33
-VARIANTS = {"graphsim": [], "graphsim --threads 1": ["--threads", "1"]}
 
 
 def skewed_graph() -> Path:
@@ -23,16 +23,28 @@ def skewed_graph() -> Path:
     return path
 
 
-def without_the_disk(graph: Path) -> None:
-    """The disk bounds graphsim's run, and hides what a second thread gains."""
-    runs = {name: command("jaccard", graph, *how, "--output-file", os.devnull) for name, how in VARIANTS.items()}
-    runs["scipy on a thread pool"] = process("-m", "benchmarks.peers", "scipy-pool", graph, os.devnull)
-    race("Skewed graph: all pairs as text, discarded", runs)
+def twice_at_once(run: Contestant) -> Contestant:
+    def both() -> Timing:
+        with ThreadPoolExecutor(2) as pool:
+            return Timing(max(timing.seconds for timing in pool.map(lambda _: run(), range(2))))
+
+    return both
+
+
+def second_thread(title: str, job: list[object], peers: dict[str, Contestant]) -> None:
+    """Two processes share no work, so they show the most that this machine's second core can give."""
+    one, two = (command(*job, "--output-file", os.devnull, "--threads", threads) for threads in (1, 2))
+    runs = {"two threads": two, "one thread": one, "two runs at once, with a thread each": twice_at_once(one)}
+    by_two, by_one, by_both, *_ = (timing.seconds for timing in race(f"Skewed graph: {title}", runs | peers).values())
+    note(f"A second thread gains {by_one / by_two:.2f} times, and a second process {2 * by_one / by_both:.2f} times.")
 
 
 def main() -> None:
     graph = skewed_graph()
-    histogram = race_histogram("Skewed graph", graph, PEERS, VARIANTS)
-    pairs = race_pairs("Skewed graph", graph, PEERS, VARIANTS)
-    without_the_disk(graph)
+    histogram = race_histogram("Skewed graph", graph, PEERS, {"graphsim": []})
+    pairs = race_pairs("Skewed graph", graph, PEERS, {"graphsim": []})
     per_neighbour_pair(graph, pairs=pairs["graphsim"], histogram=histogram["graphsim"])
+    second_thread("histogram, by threads", ["histogram", graph, "--from-graph"], {})
+    # The disk bounds graphsim's run to a file, and hides both what threads gain and how fast the join is.
+    peer = process("-m", "benchmarks.peers", "scipy-pool", graph, os.devnull)
+    second_thread("all pairs as text, discarded", ["jaccard", graph], {"scipy on a thread pool": peer})
