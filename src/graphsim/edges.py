@@ -61,7 +61,7 @@ class Edges:
     ) -> "Edges":
         """The edges of all the pieces, which are batches or parse into them, with names numbered as they come."""
         index = NameIndex()
-        sources, targets, weights = [NO_IDS], [NO_IDS], [NO_WEIGHTS]
+        sources, targets, weights = _Column(np.uint32), _Column(np.uint32), _Column(np.float64)
 
         def begin(piece: Any) -> tuple[Names | None, Callable[[], Array], Callable[[], Array], Array]:
             batch = parse(piece)
@@ -73,19 +73,19 @@ class Edges:
             sources.append(source_ids())
             targets.append(target_ids())
             weights.append(some_weights)
-        return cls(index.names(), _drain(sources), _drain(targets), _drain(weights))
+        return cls(index.names(), sources.array(), targets.array(), weights.array())
 
     @classmethod
     def merge(cls, blocks: Iterable["Edges"]) -> "Edges":
         """All the blocks' edges under one numbering. A name keeps the largest of its values."""
         index = NameIndex()
-        sources, targets, weights = [NO_IDS], [NO_IDS], [NO_WEIGHTS]
+        sources, targets, weights = _Column(np.uint32), _Column(np.uint32), _Column(np.float64)
         known: list[tuple[Array, dict[str, Array]]] = []
         for block in blocks:
             ids = index.add(block.names)
             sources.append(ids[block.sources])
             targets.append(ids[block.targets])
-            weights.append(block.weights.copy())  # a view would keep the whole record alive
+            weights.append(block.weights)
             known.append((ids, {column: held.copy() for column, held in block.values.items()}))
         values: dict[str, Array] = {}
         for ids, columns in known:
@@ -93,7 +93,7 @@ class Edges:
                 if column not in values:
                     values[column] = np.zeros(len(index), held.dtype)
                 values[column][ids] = np.maximum(values[column][ids], held)
-        return cls(index.names(), _drain(sources), _drain(targets), _drain(weights), values)
+        return cls(index.names(), sources.array(), targets.array(), weights.array(), values)
 
     def reversed(self) -> "Edges":
         return replace(self, sources=self.targets, targets=self.sources)
@@ -137,8 +137,14 @@ def renumber(size: int, *columns: Array) -> tuple[Array, list[Array]]:
     return used, [position[column] for column in columns]
 
 
-def _drain(parts: list[Array]) -> Array:
-    """Concatenate, and let go of the parts."""
-    whole = np.concatenate(parts)
-    parts.clear()
-    return whole
+class _Column:
+    """An array that grows in place. Joining parts at the end would leave as much again behind in the heap."""
+
+    def __init__(self, dtype: type) -> None:
+        self._dtype, self._bytes = dtype, bytearray()
+
+    def append(self, values: Array) -> None:
+        self._bytes += np.ascontiguousarray(values, self._dtype).data
+
+    def array(self) -> Array:
+        return np.frombuffer(self._bytes, self._dtype)
