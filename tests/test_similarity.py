@@ -17,6 +17,7 @@ from graphsim.algorithms import indexes, join
 from graphsim.algorithms.query import Query
 from graphsim.algorithms.sets import Sets
 from graphsim.kernels import join as kernels
+from graphsim.parallel import ALONE
 
 CLEANING = ("undirected", "weighted", "min_weight", "self_loops")
 
@@ -55,7 +56,7 @@ def test_the_prefix_filter_loses_nothing(case, method):
 
     def plan_to_filter(self, candidates):
         plan, work = plan_freely(self, candidates)
-        sieve = indexes.prefixes(plan.sets, plan.sizes, self.rule, None)
+        sieve = indexes.prefixes(plan.sets, plan.sizes, self.rule, None, self.workers)
         return plan._replace(method=method, sieve=sieve), work
 
     with mock.patch.object(join.Join, "_plan", plan_to_filter):
@@ -122,7 +123,7 @@ def test_a_score_exactly_at_the_threshold_is_kept(shared, union):
     # Thousands of unlike sets around one hub make the filter worth choosing.
     edges += [(f"x{x}", y) for x in range(3000) for y in ("hub", *(f"{x}.{own}" for own in range(9)))]
     graph, query = Graph.from_edges(edges), Query(threshold=shared / union)
-    assert join.Join(Sets.of(graph, query), query).plan.method == kernels.CHOOSE
+    assert join.Join(Sets.of(graph, query), query, ALONE).plan.method == kernels.CHOOSE
     for threshold in shared / union, Fraction(shared, union):
         assert graphsim.similarity(graph, threshold=threshold).to_pylist() == [
             {"u": "a", "v": "b", "score": shared / union}
@@ -135,7 +136,7 @@ def test_a_score_exactly_at_the_threshold_is_kept(shared, union):
 def test_a_hub_of_unlike_sets_costs_no_work(measure):
     graph = Graph.from_edges([(x, y) for x in range(1, 20_001) for y in (0, -x)])
     query = Query(measure, threshold=0.8)
-    assert join.Join(Sets.of(graph, query), query).bounds.sum() <= 20_000  # of 200 million pairs
+    assert join.Join(Sets.of(graph, query), query, ALONE).bounds.sum() <= 20_000  # of 200 million pairs
 
 
 def test_edge_scores_cost_no_more_than_the_edges():

@@ -11,6 +11,7 @@ from graphsim.errors import InputError, UsageError, check_choice
 from graphsim.kernels import csr, reciprocity
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.jit import Array
+from graphsim.parallel import ALONE, Workers
 
 SELF_LOOPS = ("keep", "drop")
 
@@ -32,18 +33,20 @@ class Cleaning:
         return self.weighted or self.min_weight is not None
 
 
-def clean(edges: Edges, cleaning: Cleaning, owned: Array | None = None) -> tuple[Csr, Counter[str]]:
+def clean(
+    edges: Edges, cleaning: Cleaning, owned: Array | None = None, workers: Workers = ALONE
+) -> tuple[Csr, Counter[str]]:
     """The adjacency matrix of edges in node order, and counts of what was found and dropped.
 
     A reducer sees every edge of the nodes that it owns, and passes those nodes as a mask. Only their
     rows are kept and counted, so the reducers' counts add up to the whole graph's.
     """
     size = len(edges.names)
-    matrix = csr.build(edges.sources, edges.targets, edges.weights, size, add=cleaning.weighted)
+    matrix = csr.build(edges.sources, edges.targets, edges.weights, size, add=cleaning.weighted, run=workers.run)
     if not np.isfinite(matrix.weights).all():
         raise InputError("the weights of a repeated edge add up to infinity; scale the weights down")
     if cleaning.undirected:
-        matrix = _with_reverses(matrix)
+        matrix = _with_reverses(matrix, workers)
 
     counts = Counter(nodes=size)
     listed = len(edges)
@@ -68,7 +71,7 @@ def clean(edges: Edges, cleaning: Cleaning, owned: Array | None = None) -> tuple
     return (matrix if cleaning.weighted else Csr(matrix.offsets, matrix.columns)), counts
 
 
-def _with_reverses(matrix: Csr) -> Csr:
+def _with_reverses(matrix: Csr, workers: Workers) -> Csr:
     rows, columns = matrix.rows(), matrix.columns
     both_ways = np.concatenate([rows, columns]), np.concatenate([columns, rows])
-    return csr.build(*both_ways, np.tile(matrix.weights, 2), matrix.num_rows, add=False)
+    return csr.build(*both_ways, np.tile(matrix.weights, 2), matrix.num_rows, add=False, run=workers.run)

@@ -13,6 +13,7 @@ from graphsim.errors import UsageError
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.jit import Array
 from graphsim.names import Names
+from graphsim.parallel import ALONE, Workers
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -36,9 +37,16 @@ class Graph:
     text_names: bool = False  # they were Python strings, so "7" must not come back as 7
 
     @classmethod
-    def _build(cls, edges: Edges, cleaning: Cleaning, text_names: bool = False, owned: Array | None = None) -> "Graph":
+    def _build(
+        cls,
+        edges: Edges,
+        cleaning: Cleaning,
+        text_names: bool = False,
+        owned: Array | None = None,
+        workers: Workers = ALONE,
+    ) -> "Graph":
         """From edges in node order. For `owned`, see `clean`."""
-        adjacency, counts = clean(edges, cleaning, owned)
+        adjacency, counts = clean(edges, cleaning, owned, workers)
         return cls(edges.names, adjacency, cleaning.undirected, cleaning.weighted, counts, text_names)
 
     @classmethod

@@ -10,7 +10,7 @@ import numpy as np
 
 from graphsim.errors import InputError
 from graphsim.kernels import strings
-from graphsim.kernels.csr import offsets_of
+from graphsim.kernels.csr import offsets_of, order_by
 from graphsim.kernels.jit import Array
 from graphsim.kernels.machine import SLACK
 
@@ -138,6 +138,8 @@ class Names:
 
     def order(self) -> Array:
         """The permutation into node order: whole numbers by value, then all other names by their bytes."""
+        if len(self) and 0 <= self.values.min() <= self.values.max() < min(4 * len(self), MAX_NODES):
+            return order_by(self.values).astype(np.int64)  # the usual case: nodes numbered with few gaps
         order = np.argsort(self.values)
         keys = self.values[order]
         firsts = np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))

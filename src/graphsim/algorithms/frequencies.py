@@ -11,7 +11,7 @@ from graphsim.algorithms.join import CHUNK, Join, distances
 from graphsim.algorithms.query import Query
 from graphsim.algorithms.sets import Sets
 from graphsim.kernels import bins, hubs
-from graphsim.kernels.csr import offsets_of, tally
+from graphsim.kernels.csr import offsets_of, order_by, tally
 from graphsim.kernels.intersect import Tally
 from graphsim.kernels.jit import Array
 from graphsim.parallel import Workers, spans
@@ -35,7 +35,7 @@ def map_scores(sets: Sets, query: Query, count: Count[Made], workers: Workers) -
         sets, twins = sets.collapse_twins()
         holders = tally(sets.members.columns, len(sets.names))
     if not (query.sums_floats or query.cutoff) and _steps(holders) >= HUB_SEARCH * len(sets.members.columns):
-        commonest = sets.members.row_maxima(holders << 32 | np.arange(len(holders)))
+        commonest = sets.members.row_maxima(holders << 32 | np.arange(len(holders)), workers.run)
         if (commonest >> 32).sum() / 2 >= HUB_SHARE * _steps(holders):
             return _by_hub(sets, query, twins, commonest, count, workers)
     return _by_pair(sets, query, twins, count, workers)
@@ -53,14 +53,14 @@ def _by_pair(sets: Sets, query: Query, twins: Array, count: Count[Made], workers
         bins.count_twin_pairs(pairs.nodes, pairs.partners.offsets, pairs.partners.columns, twins, times)
         return count(pairs.scores, times)
 
-    return Join(sets, query, with_self=len(twins) > 0).map(run, workers)
+    return Join(sets, query, workers, with_self=len(twins) > 0).map(run)
 
 
 def _by_hub(
     sets: Sets, query: Query, twins: Array, commonest: Array, count: Count[Made], workers: Workers
 ) -> Iterator[Made]:
     """See `kernels.hubs`. `commonest` has each row's hub in its low half, and that hub's holders in its high one."""
-    plan = _hub_plan(sets, query, twins, commonest)
+    plan = _hub_plan(sets, query, twins, commonest, workers)
     rows, largest = len(plan.hubs), int(plan.sizes.max(initial=0))
     census_sizes = np.minimum(plan.inverted.lists.lengths()[plan.hubs], np.count_nonzero(np.bincount(plan.sizes)))
     work = indexes.work_of(plan.inverted, upper=True)
@@ -80,14 +80,14 @@ def _by_hub(
         yield made
 
 
-def _hub_plan(sets: Sets, query: Query, twins: Array, commonest: Array) -> hubs.Plan:
+def _hub_plan(sets: Sets, query: Query, twins: Array, commonest: Array, workers: Workers) -> hubs.Plan:
     # The members of the largest hubs go last, where they have the fewest later rows to meet through other neighbours.
-    order = np.argsort(commonest) if sets.sides is None else np.lexsort([sets.sides, commonest])
+    order = order_by(*([] if sets.sides is None else [sets.sides]), commonest & 0xFFFFFFFF, commonest >> 32)
     order = order[np.count_nonzero(commonest == 0) :]  # an empty set has no hub
-    members, hub = sets.members.take(order), commonest[order].astype(np.uint32)
+    members, hub = sets.members.take(order, workers.run), commonest[order].astype(np.uint32)
     sides = None if sets.sides is None else sets.sides[order]
     others = members.keep(members.columns != hub.repeat(members.lengths()))
-    index = indexes.invert(members, len(sets.names), sides, probes=others)
+    index = indexes.invert(members, len(sets.names), sides, workers, probes=others)
     lists = hub if sides is None else indexes.list_of(hub, 1 - sides)
     sizes = sets.sizes[order].astype(np.uint32)
     return hubs.Plan(query.definition.formula, index, lists, sizes, twins[order] if len(twins) else twins)

@@ -32,8 +32,10 @@ class Join:
     `with_self` pairs each set with itself too.
     """
 
-    def __init__(self, sets: Sets, query: Query, candidates: Index | None = None, with_self: bool = False) -> None:
-        self.sets, self.query = sets, query
+    def __init__(
+        self, sets: Sets, query: Query, workers: Workers, candidates: Index | None = None, with_self: bool = False
+    ) -> None:
+        self.sets, self.query, self.workers = sets, query, workers
         scores_edges = query.pairs == "edges"
         self.rule = join.Rule(
             query.definition.formula,
@@ -65,11 +67,11 @@ class Join:
         if candidates is not None:
             return plan._replace(sieve=candidates), indexes.work_of(candidates, self.rule.upper)
 
-        index = indexes.invert(members, members.num_rows, self.sets.sides)
+        index = indexes.invert(members, members.num_rows, self.sets.sides, self.workers)
         plan = plan._replace(method=join.COUNT, inverted=index, work=indexes.work_of(index, self.rule.upper))
         steps = plan.work[self._wanted].sum()
         if self._may_filter(plan, steps):
-            sieve = indexes.prefixes(members, sizes, self.rule, self.sets.sides)
+            sieve = indexes.prefixes(members, sizes, self.rule, self.sets.sides, self.workers)
             sieve_work = indexes.work_of(sieve, self.rule.upper)
             if FILTER_GAIN * sieve_work[self._wanted].sum() < steps:
                 return plan._replace(method=join.CHOOSE, sieve=sieve), sieve_work
@@ -94,7 +96,7 @@ class Join:
         """The most pairs that each row can give."""
         return np.minimum(self._work, self.rule.top_k or len(self._work)) * self._wanted
 
-    def map(self, function: Callable[[Pairs], Made], workers: Workers, rows: Array | None = None) -> Iterator[Made]:
+    def map(self, function: Callable[[Pairs], Made], rows: Array | None = None) -> Iterator[Made]:
         """Call `function` in the worker threads on each chunk of pairs, and yield what it makes, in order.
 
         There is always a chunk, if an empty one. `rows` masks the rows to consider.
@@ -110,8 +112,8 @@ class Join:
             room = int(bounds[span].sum()) + min(int(work[span].max(initial=0)), len(self._work)) + 1
             return cost[span.stop], function(self._pairs(nodes[span], room))
 
-        for done, made in workers.map(run, spans(cost, CHUNK) or [slice(0, 0)]):
-            workers.progress("scoring", done, cost[-1])
+        for done, made in self.workers.map(run, spans(cost, CHUNK) or [slice(0, 0)]):
+            self.workers.progress("scoring", done, cost[-1])
             yield made
 
     def _pairs(self, nodes: Array, room: int) -> Pairs:

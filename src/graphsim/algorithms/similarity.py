@@ -74,4 +74,4 @@ def iter_similarity(
 
 def batches(graph: Graph, query: Query, headings: tuple[str, ...], workers: Workers) -> Iterator["pa.RecordBatch"]:
     labels = graph.nodes
-    return Join(Sets.of(graph, query), query).map(lambda pairs: to_batch(pairs, headings, labels), workers)
+    return Join(Sets.of(graph, query), query, workers).map(lambda pairs: to_batch(pairs, headings, labels))

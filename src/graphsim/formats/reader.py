@@ -110,7 +110,7 @@ class Reader:
 
     def graph(self, cleaning: Cleaning) -> Graph:
         edges = Edges.number(self.pieces(), self._parse, self.workers).in_node_order(self.workers)
-        return Graph._build(edges, self.cleaning(cleaning))
+        return Graph._build(edges, self.cleaning(cleaning), workers=self.workers)
 
 
 def warn_about(counts: Counter[str]) -> None:

@@ -89,9 +89,9 @@ class BlockedPlan(Tiling):
         sets = self.tile(key, blocks)
         if not self.query.top_k:
             return self.job.forward(self.job.results(sets))
-        join = Join(sets, replace(self.query, distance=False))  # the merge ranks by score
+        join = Join(sets, replace(self.query, distance=False), self.job.workers)  # the merge ranks by score
         rows = np.isin(groups_of(sets.names, self.groups), key[1:])
-        return chain.from_iterable(join.map(self._to_mergers, self.job.workers, rows))
+        return chain.from_iterable(join.map(self._to_mergers, rows))
 
     def _to_mergers(self, pairs: Pairs) -> list[tuple[Key, Pairs]]:
         # Every node brings up to G times k rows, so more keys keep each merge within memory.

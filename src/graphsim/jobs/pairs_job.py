@@ -65,10 +65,10 @@ class PairsJob(GraphJob):
 
     def results(self, sets: Sets) -> Iterable[Any]:
         """What the job makes of a whole graph's sets, or of a tile's."""
-        join = Join(sets, self.query)
+        join = Join(sets, self.query, self.workers)
         if not self.is_task():
             self._check_space(join)
-        return join.map(self.result, self.workers)
+        return join.map(self.result)
 
     def result(self, pairs: Pairs) -> Any:
         """What the job makes of some finished pairs."""

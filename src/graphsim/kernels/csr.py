@@ -4,11 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphsim.kernels.jit import Array, helper, kernel
+from graphsim.kernels import radix
+from graphsim.kernels.jit import Array, Run, helper, in_turn, kernel
 from graphsim.kernels.machine import prefetch
+from graphsim.kernels.radix import Entries
 
 NO_WEIGHTS = np.empty(0, np.float64)
 LOOKAHEAD = 16
+BAND = 1 << 16  # rows for one call, where threads share the work
 
 
 class Csr(NamedTuple):
@@ -46,19 +49,19 @@ class Csr(NamedTuple):
         starts = offsets_of(lengths)
         return np.arange(starts[-1]) + np.repeat(self.offsets[rows] - starts[:-1], lengths)
 
-    def take(self, rows: Array) -> "Csr":
+    def take(self, rows: Array, run: Run = in_turn) -> "Csr":
         """Only these rows, in this order."""
         starts = self.offsets[rows]
         offsets = offsets_of(self.offsets[1:][rows] - starts)
         weights = np.empty(offsets[-1] if len(self.weights) else 0)
         taken = Csr(offsets, np.empty(offsets[-1], self.columns.dtype), weights)
-        _copy_rows(self, starts, taken)
+        run(lambda rows: _copy_rows(self, starts[rows], taken._band(rows)), taken._bands())
         return taken
 
-    def row_maxima(self, values: Array) -> Array:
+    def row_maxima(self, values: Array, run: Run = in_turn) -> Array:
         """For each row, the highest value that one of its columns has, or else 0."""
         maxima = np.empty(self.num_rows, values.dtype)
-        _max_rows(self, values, maxima)
+        run(lambda rows: _max_rows(self._band(rows), values, maxima[rows]), self._bands())
         return maxima
 
     def row_counts(self, chosen: Array) -> Array:
@@ -67,9 +70,15 @@ class Csr(NamedTuple):
         _sum_rows(self.offsets, chosen, counts)
         return counts
 
-    def transpose(self, num_columns: int) -> "Csr":
+    def transpose(self, num_columns: int, run: Run = in_turn) -> "Csr":
         """The transpose, with each row in ascending order."""
-        return group(self.columns, self.rows(), self.weights, num_columns)
+        return group(self.columns, self.rows(), self.weights, num_columns, run)
+
+    def _bands(self) -> list[slice]:
+        return [slice(start, start + BAND) for start in range(0, self.num_rows, BAND)]
+
+    def _band(self, rows: slice) -> "Csr":
+        return self._replace(offsets=self.offsets[rows.start : rows.stop + 1])
 
 
 def offsets_of(lengths: Array) -> Array:
@@ -89,28 +98,31 @@ def tally(ids: Array, size: int) -> Array:
     return counts
 
 
-def group(rows: Array, columns: Array, weights: Array, num_rows: int) -> Csr:
-    """Entries grouped by row, in the order given: a counting sort."""
-    matrix = Csr(offsets_of(tally(rows, num_rows)), np.empty_like(columns), np.empty_like(weights))
-    _scatter(rows, columns, weights, matrix.offsets[:-1].copy(), matrix)
-    return matrix
+def group(rows: Array, columns: Array, weights: Array, num_rows: int, run: Run = in_turn) -> Csr:
+    """Entries grouped by row, in the order given."""
+    return Csr(*radix.sort(Entries(rows, columns, weights), num_rows, 0, run))
 
 
-def build(rows: Array, columns: Array, weights: Array, size: int, add: bool = True) -> Csr:
+def order_by(*keys: Array) -> Array:
+    """`np.lexsort`, in linear time, for whole numbers from 0 to about their count.
+
+    >>> order_by(np.array([2, 1, 0]), np.array([1, 0, 1]))
+    array([1, 2, 0], dtype=uint32)
+    """
+    order = np.arange(len(keys[0]), dtype=np.uint32)
+    for key in keys:
+        order = group(key.astype(np.uint32)[order], order, NO_WEIGHTS, int(key.max(initial=0)) + 1).columns
+    return order
+
+
+def build(rows: Array, columns: Array, weights: Array, size: int, add: bool = True, run: Run = in_turn) -> Csr:
     """A square matrix with ascending rows. Repeated entries merge: their weights add, or the largest wins.
 
     >>> ids = lambda *values: np.array(values, np.uint32)
     >>> build(ids(1, 0, 0, 0), ids(0, 1, 0, 1), np.array([1.0, 2.0, 4.0, 8.0]), size=2).weights
     array([ 4., 10.,  1.])
     """
-    if len(weights):
-        matrix = group(columns, rows, weights, size).transpose(size)
-    else:  # with nothing to carry along, numpy's vectorised sort beats two scattered passes
-        entries = np.empty(len(rows), np.uint64)
-        halves = entries.view(np.uint32)
-        halves[1::2], halves[::2] = rows, columns
-        entries.sort()
-        matrix = Csr(offsets_of(tally(rows, size)), halves[::2].copy())
+    matrix = Csr(*radix.sort(Entries(rows, columns, weights), size, size, run))
     count = _merge_repeats(matrix, add)
     return Csr(matrix.offsets, matrix.columns[:count], matrix.weights[:count])
 
@@ -160,19 +172,6 @@ def _copy_rows(matrix: Csr, starts: Array, out: Csr) -> None:
             if len(out.weights):
                 out.weights[at] = matrix.weights[start]
             start += 1
-
-
-@kernel
-def _scatter(rows: Array, columns: Array, weights: Array, cursors: Array, out: Csr) -> None:
-    for i in range(len(rows)):
-        if i + 2 * LOOKAHEAD < len(rows):
-            prefetch(cursors, rows[i + 2 * LOOKAHEAD])
-            prefetch(out.columns, cursors[rows[i + LOOKAHEAD]])
-        at = cursors[rows[i]]
-        cursors[rows[i]] = at + 1
-        out.columns[at] = columns[i]
-        if len(weights):
-            out.weights[at] = weights[i]
 
 
 @kernel

@@ -9,7 +9,7 @@ returns an int, a float or None. And it never allocates: its caller passes in al
 
 import ctypes
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -20,9 +20,15 @@ Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Params = ParamSpec("Params")
 Result = TypeVar("Result")
+Run = Callable[[Callable[[Any], object], Iterable[Any]], None]  # `in_turn`, or the same on threads
 
 HELPERS: list[Callable[..., Any]] = []
 _loading = threading.Lock()
+
+
+def in_turn(function: Callable[[Any], object], items: Iterable[Any]) -> None:
+    for item in items:
+        function(item)
 
 
 def helper(function: Function) -> Function:

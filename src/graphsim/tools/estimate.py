@@ -77,8 +77,8 @@ def _exact_census(reader: Reader, cleaning: Cleaning, query: Query) -> Census:
     counts = reader.counts + graph.counts
     warn_about(counts)
     lines = sum(counts[name] for name in ("edges", "repeated edges", "self-loops dropped", "edges under --min-weight"))
-    sets = Sets.of(graph, query)
-    return Census(graph.names, sets.holders, lines * (1 + graph.undirected), Join(sets, query).bounds.sum())
+    join = Join(Sets.of(graph, query), query, reader.workers)
+    return Census(graph.names, join.sets.holders, lines * (1 + graph.undirected), join.bounds.sum())
 
 
 def _streamed_census(reader: Reader, cleaning: Cleaning, query: Query) -> Census:

@@ -94,10 +94,10 @@ class Search:
         candidates, members = None, sets.members
         if self.banding:
             buckets = Csr(members.offsets, members.columns).keep(members.weights == 0)
-            candidates = indexes.invert(buckets, members.num_rows, sets.sides)
-        join = Join(replace(sets, members=without_zeros(members)), self.query, candidates)
+            candidates = indexes.invert(buckets, members.num_rows, sets.sides, workers)
+        join = Join(replace(sets, members=without_zeros(members)), self.query, workers, candidates)
         cutoff = Query(threshold=self.threshold).cutoff
-        return join.map(lambda pairs: function(_unrounded(pairs, sets.sizes, cutoff)), workers)
+        return join.map(lambda pairs: function(_unrounded(pairs, sets.sizes, cutoff)))
 
 
 def as_neighbours(shingles: Passages, buckets: Passages) -> tuple[Array, Array, Array, int]:

@@ -28,7 +28,8 @@ def iterate(graph: Graph, method: Method, weighted: bool, workers: Workers) -> t
     adjacency = graph.adjacency if weighted else Csr(graph.adjacency.offsets, graph.adjacency.columns)
     outward = method.matrix(adjacency)
     symmetric = graph.undirected and outward is adjacency
-    links = Links(outward if symmetric else outward.transpose(graph.num_nodes), graph.num_nodes, workers, outward)
+    inward = outward if symmetric else outward.transpose(graph.num_nodes, workers.run)
+    links = Links(inward, graph.num_nodes, workers, outward)
 
     state = State(progress := Progress(), {})
     product: Product | None = method.start(state, graph.names, outward)

@@ -60,7 +60,7 @@ class Links:
     def _against(self) -> list[Band]:
         if self._outward is self.inward:
             return self._along
-        return self._bands(self._outward or self.inward.transpose(self._sources))
+        return self._bands(self._outward or self.inward.transpose(self._sources, self._workers.run))
 
     def _bands(self, matrix: Csr) -> list[Band]:
         """A copy of the matrix in which nearby rows go by length, as `ranks.multiply` wants, cut into equal work."""
