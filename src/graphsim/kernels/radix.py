@@ -12,11 +12,12 @@ from graphsim.kernels.jit import Array, Run, helper, in_turn, kernel
 
 DIGIT = 11  # bits; with more places to write to, the cache no longer holds them
 BUCKET = 1 << 15  # entries that a bucket should not exceed, on average
+FEW_ROWS = 1 << 17
 TASK = 1 << 19  # entries for one call
 
 
 class Entries(NamedTuple):
-    rows: Array
+    rows: Array  # empty in an output that needs none
     columns: Array
     weights: Array  # may be empty
 
@@ -32,8 +33,12 @@ def sort(entries: Entries, num_rows: int, num_columns: int, run: Run = in_turn) 
     (array([0, 1, 3]), array([5, 0, 2]), array([0.2, 0.3, 0.1]))
     """
     length = len(entries.rows)
+    spread = entries.blank(length)
+    if not num_columns and num_rows <= FEW_ROWS and length <= 4 * TASK:  # the cache holds all, so one stage is quicker
+        offsets = _spread(entries, 0, num_rows, spread._replace(rows=spread.rows[:0]), run)
+        return offsets, spread.columns, spread.weights
     shift = max(num_rows.bit_length() - min((length // BUCKET).bit_length(), DIGIT), 0)
-    spread, starts = _spread(entries, shift, (num_rows >> shift) + 1, run)
+    starts = _spread(entries, shift, (num_rows >> shift) + 1, spread, run)
     offsets = np.zeros(num_rows + 1, np.int64)
     step = max(len(starts) * TASK // (length + 1), 1)
 
@@ -46,16 +51,15 @@ def sort(entries: Entries, num_rows: int, num_columns: int, run: Run = in_turn) 
     return offsets, spread.columns, spread.weights
 
 
-def _spread(entries: Entries, shift: int, buckets: int, run: Run) -> tuple[Entries, Array]:
-    """The entries by bucket, which is row >> shift, and each bucket's offset."""
+def _spread(entries: Entries, shift: int, buckets: int, out: Entries, run: Run) -> Array:
+    """Write the entries by bucket, which is row >> shift. Returns each bucket's offset."""
     parts = [Entries(*(held[at : at + TASK] for held in entries)) for at in range(0, len(entries.rows), TASK)]
     counts = np.zeros((len(parts), buckets), np.int64)
     run(lambda i: _count(parts[i].rows, shift, counts[i]), range(len(parts)))
     starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
     cursors = starts[:-1] + counts.cumsum(axis=0) - counts
-    spread = entries.blank(len(entries.rows))
-    run(lambda i: _scatter(parts[i], shift, cursors[i], spread), range(len(parts)))
-    return spread, starts
+    run(lambda i: _scatter(parts[i], shift, cursors[i], out), range(len(parts)))
+    return starts
 
 
 @kernel
@@ -112,6 +116,8 @@ def _move(entries: Entries, keys: Array, shift: int, mask: int, cursors: Array, 
         digit = np.uint64(keys[i] >> shift & mask)
         at = np.uint64(cursors[digit])
         cursors[digit] += 1
-        out.rows[at], out.columns[at] = entries.rows[i], entries.columns[i]
+        out.columns[at] = entries.columns[i]
+        if len(out.rows):
+            out.rows[at] = entries.rows[i]
         if len(entries.weights):
             out.weights[at] = entries.weights[i]
