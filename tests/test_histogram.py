@@ -116,6 +116,13 @@ def test_counting_by_hub_agrees_with_plain_sets(seed, measure, how, twin_search,
     assert {value: int(count) for value, count in found} == expected
 
 
+def test_counting_by_hub_with_sets_too_large_for_16_bits():
+    edges = [(u, f"y{y}") for u in "ab" for y in range(70_000)] + [("c", "y0")]
+    with mock.patch.multiple(frequencies, TWIN_SEARCH=math.inf, HUB_SEARCH=0, HUB_SHARE=0):
+        found = graphsim.histogram(graphsim.Graph.from_edges(edges), exact=True)
+    assert found.to_pydict() == {"value": [pytest.approx(1 / 70_000), 1], "count": [2, 1]}
+
+
 @pytest.mark.parametrize("name", ["pairs.gz", "pairs.parquet"])
 def test_every_output_of_jaccard_is_input(tmp_path, name):
     run(MRJaccard, FRIENDS, "--output-file", tmp_path / name)

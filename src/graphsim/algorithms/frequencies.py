@@ -63,14 +63,15 @@ def _by_hub(
     plan = _hub_plan(sets, query, twins, commonest, workers)
     rows, largest = len(plan.hubs), int(plan.sizes.max(initial=0))
     census_sizes = np.minimum(plan.inverted.lists.lengths()[plan.hubs], np.count_nonzero(np.bincount(plan.sizes)))
-    work = indexes.work_of(plan.inverted, upper=True)
-    cost, thread = offsets_of(work + census_sizes + 1), threading.local()
+    starts_run = np.append(True, (np.diff(plan.hubs) != 0) | (np.diff(plan.sizes) != 0))[:rows]
+    bounds = np.minimum(indexes.work_of(plan.inverted, upper=True), rows) + census_sizes * starts_run + 1
+    cost, thread = offsets_of(bounds), threading.local()
 
     def run(span: slice) -> tuple[int, Made]:
         if not hasattr(thread, "tally"):
-            thread.tally = Tally.of_size(rows, weighted=False)
-            thread.census = hubs.Census(np.zeros(largest + 1, np.int64), np.empty(largest + 1, np.uint32))
-        room = np.minimum(work[span], rows).sum() + (census_sizes[span] + 1).sum()
+            thread.tally = Tally.of_size(rows, weighted=False)._replace(counts=np.zeros_like(plan.sizes))
+            thread.census = hubs.Census(*np.zeros((3, largest + 1), np.int64))
+        room = bounds[span].sum() + census_sizes[span.start]
         scores, times = np.empty(room), np.empty(room, np.int64)
         end = hubs.score_rows(plan, span.start, span.stop, thread.tally, thread.census, scores, times)
         return cost[span.stop], count(distances(scores[:end]) if query.distance else scores[:end], times[:end])
@@ -82,12 +83,12 @@ def _by_hub(
 
 def _hub_plan(sets: Sets, query: Query, twins: Array, commonest: Array, workers: Workers) -> hubs.Plan:
     # The members of the largest hubs go last, where they have the fewest later rows to meet through other neighbours.
-    order = order_by(*([] if sets.sides is None else [sets.sides]), commonest & 0xFFFFFFFF, commonest >> 32)
+    sizes = sets.sizes.astype(np.uint16 if sets.sizes.max(initial=0) < 2**16 else np.uint32)  # read at random
+    order = order_by(sizes, *([] if sets.sides is None else [sets.sides]), commonest & 0xFFFFFFFF, commonest >> 32)
     order = order[np.count_nonzero(commonest == 0) :]  # an empty set has no hub
     members, hub = sets.members.take(order, workers.run), commonest[order].astype(np.uint32)
     sides = None if sets.sides is None else sets.sides[order]
     others = members.keep(members.columns != hub.repeat(members.lengths()))
     index = indexes.invert(members, len(sets.names), sides, workers, probes=others)
     lists = hub if sides is None else indexes.list_of(hub, 1 - sides)
-    sizes = sets.sizes[order].astype(np.uint32)
-    return hubs.Plan(query.definition.formula, index, lists, sizes, twins[order] if len(twins) else twins)
+    return hubs.Plan(query.definition.formula, index, lists, sizes[order], twins[order] if len(twins) else twins)

@@ -1,7 +1,8 @@
 """Count scores without making the pairs that share nothing but a hub.
 
 Such a pair's score depends only on its two sizes. So a row does not walk its hub's list. It scores the
-partners that its other neighbours lead to, and then, for the rest of the hub's members, each size once.
+partners that its other neighbours lead to. The rest of the hub's members are scored once for each size,
+on behalf of a whole run of rows with the same hub and the same size.
 """
 
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from graphsim.kernels.measures import score
 class Plan(NamedTuple):
     formula: int
     inverted: Index  # its probes leave out each row's hub
-    hubs: Array  # for each row, its hub's list; rows with the same one stand together
+    hubs: Array  # for each row, its hub's list; rows with the same one stand together, by size
     sizes: Array  # whole numbers
     twins: Array  # how many identical sets each row stands for; empty if none stands for more
 
@@ -26,6 +27,7 @@ class Census(NamedTuple):
 
     counts: Array  # by size; zero between hubs
     sizes: Array  # those that occur
+    excess: Array  # by size: how far the run's rows times `counts` overstates the pairs; zero between runs
 
 
 @kernel
@@ -40,16 +42,21 @@ def score_rows(plan: Plan, start: int, stop: int, tally: Tally, census: Census, 
             distinct += census.counts[plan.sizes[v]] == 0
             _enrol(plan, v, 1, tally, census)
         while u < stop and plan.hubs[u] == hub:
-            if tally.marks[u] and _copies(plan, u) > 1:  # its twins share all its neighbours
-                shared, size = len(row_of(plan.inverted.probes, u)) + 1.0, np.float64(plan.sizes[u])
-                scores[end] = score(plan.formula, shared, size, size)
-                times[end] = _copies(plan, u) * (_copies(plan, u) - 1) // 2
+            size, run = plan.sizes[u], 0
+            while u < stop and plan.hubs[u] == hub and plan.sizes[u] == size:
+                end += _score_twins(plan, u, tally, scores[end:], times[end:])
+                while passed < len(members) and members[passed] <= u:
+                    v = members[passed]
+                    _enrol(plan, v, -1, tally, census)
+                    census.excess[plan.sizes[v]] -= run * _copies(plan, v)  # it did pair with the run so far
+                    passed += 1
+                end += _score_partners(plan, u, tally, census.excess, scores[end:], times[end:])
+                run += _copies(plan, u)
+                u += 1
+            for other in census.sizes[:distinct]:
+                scores[end] = score(plan.formula, 1.0, np.float64(size), np.float64(other))
+                times[end], census.excess[other] = run * census.counts[other] - census.excess[other], 0
                 end += 1
-            while passed < len(members) and members[passed] <= u:
-                _enrol(plan, members[passed], -1, tally, census)
-                passed += 1
-            end += _score_row(plan, u, tally, census.counts, census.sizes[:distinct], scores[end:], times[end:])
-            u += 1
         for v in members[passed:]:
             _enrol(plan, v, -1, tally, census)
     return end
@@ -67,19 +74,20 @@ def _enrol(plan: Plan, v: Any, sign: int, tally: Tally, census: Census) -> None:
 
 
 @helper
-def _score_row(plan: Plan, u: int, tally: Tally, counts: Array, sizes: Array, scores: Array, times: Array) -> int:
+def _score_twins(plan: Plan, u: int, tally: Tally, scores: Array, times: Array) -> int:
+    if not tally.marks[u] or _copies(plan, u) == 1:
+        return 0
+    shared, size = len(row_of(plan.inverted.probes, u)) + 1.0, np.float64(plan.sizes[u])
+    scores[0], times[0] = score(plan.formula, shared, size, size), _copies(plan, u) * (_copies(plan, u) - 1) // 2
+    return 1
+
+
+@helper
+def _score_partners(plan: Plan, u: int, tally: Tally, excess: Array, scores: Array, times: Array) -> int:
     size, copies = np.float64(plan.sizes[u]), _copies(plan, u)
     found = accumulate(plan.inverted, u, u, False, tally)
-    members = 0  # of the hub, among the partners
     for i, v in enumerate(tally.partners[:found]):
         shared, tally.counts[v] = np.float64(tally.counts[v] + tally.marks[v]), 0
         scores[i], times[i] = score(plan.formula, shared, size, np.float64(plan.sizes[v])), copies * _copies(plan, v)
-        if tally.marks[v]:
-            counts[plan.sizes[v]] -= _copies(plan, v)
-            tally.partners[members] = v
-            members += 1
-    for i, other in enumerate(sizes):
-        scores[found + i], times[found + i] = score(plan.formula, 1.0, size, np.float64(other)), copies * counts[other]
-    for v in tally.partners[:members]:
-        counts[plan.sizes[v]] += _copies(plan, v)
-    return found + len(sizes)
+        excess[plan.sizes[v]] += tally.marks[v] * times[i]
+    return found
