@@ -82,8 +82,8 @@ def _by_hub(
 
 
 def _hub_plan(sets: Sets, query: Query, twins: Array, commonest: Array, workers: Workers) -> hubs.Plan:
-    # The members of the largest hubs go last, where they have the fewest later rows to meet through other neighbours.
     sizes = sets.sizes.astype(np.uint16 if sets.sizes.max(initial=0) < 2**16 else np.uint32)  # read at random
+    # The members of the largest hubs go last, where they have the fewest later rows to meet through other neighbours.
     order = order_by(sizes, *([] if sets.sides is None else [sets.sides]), commonest & 0xFFFFFFFF, commonest >> 32)
     order = order[np.count_nonzero(commonest == 0) :]  # an empty set has no hub
     members, hub = sets.members.take(order, workers.run), commonest[order].astype(np.uint32)

@@ -1,7 +1,7 @@
 """A stable radix sort of matrix entries, in two stages that both suit threads and the cache.
 
 The first spreads the entries over buckets of adjacent rows. The second sorts each bucket while it is in the cache.
-numpy's sort has one thread, cannot carry weights along, and is five times slower on AMD's Zen 4 than it need be.
+numpy's sort has one thread and cannot carry weights along. On AMD's Zen 4 its AVX-512 code is also very slow.
 """
 
 from typing import NamedTuple
