@@ -43,17 +43,6 @@ def row_product(matrix: Csr, vector: Array, row: Any) -> float:
 
 
 @kernel
-def copy_rows(matrix: Csr, rows: Array, copy: Csr) -> None:
-    """Fill in `copy`, whose row i is row rows[i] of the matrix."""
-    for i, row in enumerate(rows):
-        start, to = np.uint64(matrix.offsets[row]), np.uint64(copy.offsets[i])
-        for at in range(np.uint64(matrix.offsets[row + 1]) - start):
-            copy.columns[to + at] = matrix.columns[start + at]
-            if len(matrix.weights):
-                copy.weights[to + at] = matrix.weights[start + at]
-
-
-@kernel
 def multiply(matrix: Csr, rows: Array, vector: Array, out: Array) -> None:
     """Set out[rows[i]] to the product of row i and the vector. Within each four, short rows must go by length.
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from graphsim.kernels import ranks
-from graphsim.kernels.csr import NO_WEIGHTS, Csr, offsets_of
+from graphsim.kernels.csr import NO_WEIGHTS, Csr
 from graphsim.kernels.jit import Array
 from graphsim.parallel import Workers
 
@@ -68,11 +68,9 @@ class Links:
         keys = np.minimum(lengths, ranks.LONG).astype(np.uint8)
         for start in range(0, len(rows), WINDOW):
             rows[start : start + WINDOW] = start + np.argsort(keys[start : start + WINDOW], kind="stable")
-        copy = Csr(offsets_of(lengths[rows]), np.empty_like(matrix.columns), np.empty_like(matrix.weights))
+        copy = matrix.take(rows, self._workers.run)
 
         costs = copy.offsets + ROW_COST * np.arange(len(copy.offsets))
         threads = min(self._workers.count, int(costs[-1]) // THREAD_WORK + 1)
         cuts = np.searchsorted(costs, costs[-1] * np.arange(threads) // threads) // 4 * 4
-        bands = [(copy._replace(offsets=copy.offsets[a : b + 1]), rows[a:b]) for a, b in pairwise([*cuts, len(rows)])]
-        self._workers.run(lambda band: ranks.copy_rows(matrix, band[1], band[0]), bands)
-        return bands
+        return [(copy._replace(offsets=copy.offsets[a : b + 1]), rows[a:b]) for a, b in pairwise([*cuts, len(rows)])]
