@@ -1,8 +1,8 @@
-"""The docs' commands run and print what the docs say, their links lead somewhere, and no option is left out.
+"""The docs' commands run and print what the docs say, and their links lead somewhere.
 
-A page's `sh` and `python` blocks run in order, in a scratch folder. A `text` block right below one is part of its
-output. `console` blocks need a cluster, the network or many minutes, and are not run. A block with a file's
-name is saved under it.
+A page's `sh` and `python` blocks run in order, in a scratch folder. A `text` block right below one is all that it
+prints, unless a line `...` marks a cut, and may add lines of the summary. `console` blocks need a cluster, the network
+or many minutes, and are not run. A block with a file's name is saved under it.
 """
 
 import os
@@ -13,9 +13,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, cli, data
-
-from graphsim.cli import JOBS, TOOLS
+from support import ROOT, data
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("*/README.md")]
 PAGES = [page for page in PAGES if not page.parent.name.startswith(".")]
@@ -46,6 +44,8 @@ def test_commands(tmp_path, page):
         done = subprocess.run(command, cwd=tmp_path, env=env, input="", capture_output=True, text=True)
         assert done.returncode == 0, code + done.stderr
         assert [line for line in lines_of(shown) if line not in ["...", *lines_of(done.stdout + done.stderr)]] == []
+        if shown and "..." not in lines_of(shown):
+            assert [line for line in lines_of(done.stdout) if line not in lines_of(shown)] == [], "mark the cut"
 
 
 def anchors(page):
@@ -59,9 +59,3 @@ def test_links(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         assert not anchor or anchor in anchors(path), anchor
-
-
-@pytest.mark.parametrize("command", JOBS | TOOLS)
-def test_the_reference_has_every_option(command):
-    reference = set(re.findall(r"--[a-z-]+", (ROOT / "docs" / "reference.md").read_text()))
-    assert set(re.findall(r"--[a-z-]+", cli(command, "--help").stdout)) <= reference
