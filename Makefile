@@ -6,7 +6,7 @@ BIN := .venv/bin
 # Tests and tasks are hundreds of short processes, each of which would compile the sources anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-cluster test-wheel cluster-up cluster-down hosts-up hosts-down bench clean
+.PHONY: run test lint test-cluster test-wheel kernels cluster-up cluster-down hosts-up hosts-down bench clean
 
 run: .venv/has-plot
 	@$(BIN)/python -m graphsim.jobs.jaccard "$(INPUT)" $(ARGS)
@@ -25,6 +25,10 @@ test-cluster: .venv/has-dev .venv/has-spark
 
 test-wheel: .venv/has-dev
 	$(BIN)/pytest -m wheel -n auto
+
+# Lists the kernel calls that tests have found unlisted, drops those that are gone, and compiles all into the cache.
+kernels: .venv/has-dev
+	$(BIN)/python -m graphsim.kernels.runtime.precompile --update build/kernel-calls.txt
 
 cluster-up:
 	cluster/hadoop/cluster up

@@ -15,6 +15,8 @@ settings.load_profile("quick")
 # in each worker and after each edit.
 providers.is_local_module_file = lambda path: False
 
+pytest_plugins = ["kernel_calls"]  # fails a run whose tests call a kernel in a way that wheels would lack
+
 os.environ["MRJOB_CONF"] = os.devnull  # a developer's own ~/.mrjob.conf must not steer the tests
 
 

@@ -1,6 +1,7 @@
-"""A wheel and a git URL each install into a clean environment, and run the main job outside the checkout."""
+"""A wheel and a git URL each install into a clean environment, and run every command without compiling."""
 
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -9,13 +10,16 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+from benchmarks.startup import examples
+
 pytestmark = pytest.mark.wheel
 
-ENV = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+ENV = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GRAPHSIM_KERNEL_CALLS"))}
+UNLISTED = "import graphsim.kernels.csr as csr, numpy; print(csr.tally(numpy.array([1], 'int8'), 2))"
 
 
-def call(*command, **how):
-    return subprocess.run(command, env=ENV, text=True, stdout=subprocess.PIPE, check=True, **how).stdout
+def call(*command, env=ENV, **how):
+    return subprocess.run(command, env=env, text=True, stdout=subprocess.PIPE, check=True, **how).stdout
 
 
 def find_python(version):
@@ -28,21 +32,34 @@ def find_python(version):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
+    """Built from the source distribution, so that is whole too. Every build reuses this machine's kernel cache."""
     folder = tmp_path_factory.mktemp("dist")
-    call(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, ROOT)
-    return next(folder.glob("graphsim-*-py3-none-any.whl"))
+    call(sys.executable, "-m", "build", "--outdir", folder, ROOT)
+    (wheel,) = folder.glob("graphsim-*-py3-none-*.whl")
+    assert wheel.name.endswith(f"_{platform.machine()}.whl")
+    return wheel
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
 @pytest.mark.parametrize("version", ["3.11", "3.12", "3.13"])
-def test_install_and_run(tmp_path, wheel, version, source):
-    programs = tmp_path / "venv" / "bin"
+def test_install_and_run(tmp_path, wheel, version):
+    programs, cache = tmp_path / "venv" / "bin", tmp_path / "cache"
     call(find_python(version), "-m", "venv", "--without-pip", programs.parent)
-    install = sys.executable, "-m", "pip", "--python", programs / "python", "install", "--quiet", "--no-compile"
-    call(*install, wheel if source == "wheel" else f"git+{ROOT.resolve().as_uri()}")
-    assert list(programs.parent.glob("lib/*/site-packages/graphsim/py.typed"))
+    shutil.copytree(ROOT / "datasets", tmp_path / "datasets")
+    pip = sys.executable, "-m", "pip", "--quiet", "--python", programs / "python"
+    fresh = {"cwd": tmp_path, "env": ENV | {"GRAPHSIM_KERNEL_CACHE": str(cache)}}
 
-    for how in [], ["-r", "local", "--partitions", "2"]:
-        pairs = call(programs / "graphsim", "jaccard", *how, input="A 1\nA 2\nA 3\nA 4\nB 2\n", cwd=tmp_path)
-        assert pairs == "A\tB\t0.25\n"
+    for source in wheel, f"git+{ROOT.resolve().as_uri()}":
+        call(*pip, "install", "--no-compile", source)
+        assert list(programs.parent.glob("lib/*/site-packages/graphsim/py.typed"))
+        for args in examples().values():
+            assert call(programs / "graphsim", *args, **fresh), args
+        for how in [], ["-r", "local", "--partitions", "2"]:
+            pairs = call(programs / "graphsim", "jaccard", *how, input="A 1\nA 2\nA 3\nA 4\nB 2\n", **fresh)
+            assert pairs == "A\tB\t0.25\n"
+        assert list(cache.glob("*")) == []
+
+        if source == wheel:  # this Python can compile too, and that shows in the cache
+            assert call(programs / "python", "-c", UNLISTED, **fresh) == "[0 1]\n"
+            next(cache.iterdir()).unlink()
+            call(*pip, "uninstall", "--yes", "graphsim")
     shutil.rmtree(programs.parent)  # half a gigabyte

@@ -1,13 +1,19 @@
 """graphsim travels with each job, so that nodes need only its dependencies and always run the driver's version."""
 
 import inspect
+import os
+import struct
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.resources import files
 from importlib.resources.abc import Traversable
+from importlib.util import MAGIC_NUMBER, cache_from_source, source_hash
+from pathlib import Path
 from zipfile import ZipFile
 
 from graphsim.errors import UsageError
+from graphsim.kernels.runtime import cache, signatures
 from graphsim.mapreduce import launcher
 from graphsim.mapreduce.blocks import module_of
 
@@ -16,7 +22,7 @@ REQUIREMENTS = ["mrjob==0.7.4", "numba>=0.61", "numpy>=1.26", "pyarrow>=16", "py
 
 
 def write_package(path: str, job_class: type) -> None:
-    """Zip graphsim; and for a user's subclass, the files or packages that define it and its bases."""
+    """Zip graphsim with its kernels; and for a user's subclass, the files or packages that define it and its bases."""
     homes = {module_of(each).partition(".")[0]: each for each in job_class.__mro__}
     with ZipFile(path, "w") as archive:
         for name in sorted(homes.keys() - {"mrjob", *sys.stdlib_module_names}):
@@ -25,6 +31,8 @@ def write_package(path: str, job_class: type) -> None:
                     archive.writestr(inner, source)
             else:
                 archive.writestr(f"{name}.py", inspect.getsource(sys.modules[homes[name].__module__]))
+        for inner, entry in _kernels().items():
+            archive.writestr(inner, entry)
 
 
 def write_launcher(path: str, job_class: type) -> None:
@@ -47,5 +55,27 @@ def _sources(folder: Traversable, prefix: str) -> Iterator[tuple[str, bytes]]:
     for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
         if entry.is_dir():
             yield from _sources(entry, f"{prefix}/{entry.name}")
-        elif entry.name.endswith((".py", ".class")):
-            yield f"{prefix}/{entry.name}", entry.read_bytes()
+        elif entry.name.endswith((".py", ".class")) or prefix == "graphsim/kernels/runtime":
+            source = entry.read_bytes()
+            yield f"{prefix}/{entry.name}", source
+            if entry.name.endswith(".py") and (code := _bytecode(str(entry))):
+                # Marked as matching the source. Another version of Python ignores it.
+                yield f"{prefix}/{entry.name}c", MAGIC_NUMBER + b"\1\0\0\0" + source_hash(source) + code
+
+
+def _bytecode(path: str) -> bytes | None:
+    """What Python has kept of this source, if it is current. Without it, every task would compile the source."""
+    with suppress(OSError):
+        status, kept = os.stat(path), Path(cache_from_source(path, optimization="")).read_bytes()
+        if kept[:16] == MAGIC_NUMBER + struct.pack("<3I", 0, int(status.st_mtime) % 2**32, status.st_size):
+            return kept[16:]
+    return None
+
+
+def _kernels() -> dict[str, bytes]:
+    """What the wheel holds, for whichever processor, and what this machine has compiled of the listed kernels."""
+    bundle = files("graphsim").joinpath(cache.BUNDLE.removeprefix("graphsim/"))
+    entries = {entry.name: entry.read_bytes() for entry in bundle.iterdir()} if bundle.is_dir() else {}
+    names = {cache.entry_name(*call) for call in signatures.listed()}
+    entries |= {name: entry for name in names - entries.keys() if (entry := cache.cached(name))}
+    return {f"{cache.BUNDLE}/{name}": entries[name] for name in sorted(entries)}

@@ -1,8 +1,8 @@
-"""Keep kernels' machine code on disk and load it into this process.
+"""Find a kernel's machine code: in the package, else in this machine's cache, else by compiling it.
 
-An entry is named after this CPU and the source of the kernel's module and of all that it imports, not after a
-path, so every checkout, zip and task on a machine shares it. Where nothing is writable, each process compiles
-for itself.
+An entry is named after the target processor and the source of the kernel's module and of all that it imports, not
+after a path or a version of Python. So every wheel, checkout, zip and task can share it, and code for another
+processor is never found. Where nothing is writable, each process compiles for itself.
 """
 
 import fcntl
@@ -11,49 +11,55 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-from llvmlite import binding as llvm
+from graphsim.kernels.runtime.loader import Code
+from graphsim.kernels.runtime.processor import target
 
 log = logging.getLogger(__name__)
 
-Compile = Callable[[], tuple[str, bytes]]  # gives the entry point's symbol and an object file
-
-IMPORT = re.compile(r"^from (graphsim[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
-
-_engines: list[Any] = []  # an engine frees its code when collected
-
-
-def address(module: str, name: str, signature: str, compile_it: Compile) -> int:
-    """The address of a kernel's entry point, compiled now if it never was."""
-    key = hashlib.sha256(f"{_fingerprint(module)} {signature}".encode()).hexdigest()[:24]
-    symbol, code = _fetch(f"{module}.{name}-{key}", compile_it)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    _engines.append(engine)
-    return engine.get_function_address(symbol)
+PACKAGE = "graphsim.kernels"
+BUNDLE = "graphsim/kernels/runtime/compiled"  # in a wheel, and in a job's zip
+IMPORT = re.compile(rb"^from (graphsim\.kernels(?!\.runtime)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+TOOLCHAIN = [f"{__package__}.{name}" for name in ("compiler", "convention", "machine", "processor")]
 
 
-def target_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_default_triple()
-    name, features = _processor()
-    reloc = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(cpu=name, features=features, opt=3, reloc=reloc, jit=True)
+def fetch(kernel: str, signature: str, announce: bool = True) -> Code:
+    """The code of a kernel, such as `csr._tally`, for arguments of these types."""
+    name = entry_name(kernel, signature)
+    if found := _decode(_bundled(name)) or _decode(cached(name)):
+        return found
+    with ExitStack() as stack:
+        file = None
+        if place := folder():
+            with suppress(OSError):  # tasks that start together wait for the first one's result
+                file = stack.enter_context(open(place / name, "ab", buffering=0))
+                fcntl.flock(file, fcntl.LOCK_EX)
+            if found := _decode(cached(name)):
+                return found
+        if announce:
+            _announce(kept=file is not None)
+            if sys.stderr and sys.stderr.isatty():  # in place of a progress bar that would stand still
+                log.info("compiling %s", kernel)
+        from graphsim.kernels.runtime.compiler import compile_kernel
+
+        code = compile_kernel(kernel, signature)
+        if file:
+            with suppress(OSError):
+                file.truncate(0)
+                file.write(encode(code))
+        return code
 
 
-@cache
-def _processor() -> tuple[str, str]:
-    """Asked once, since a virtual machine is slow to answer."""
-    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+def entry_name(kernel: str, signature: str) -> str:
+    """Stands for all that decides the machine code. Which numba made it does not matter, once it passed the check."""
+    sources = sorted(_closure(f"{PACKAGE}.{kernel.rpartition('.')[0]}", set(TOOLCHAIN)))
+    key = repr((tuple(target()), os.getenv("NUMBA_BOUNDSCHECK"), signature, [_scan(each)[0] for each in sources]))
+    return f"{kernel}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
 
 
 def folder() -> Path | None:
@@ -70,62 +76,62 @@ def folder() -> Path | None:
     return None
 
 
-def _fetch(entry: str, compile_it: Compile) -> tuple[str, bytes]:
-    place = folder()
-    if place and (found := _read(place / entry)):
-        return found
-    with ExitStack() as stack:
-        if place:
-            with suppress(OSError):  # tasks that start together wait for the first one's result
-                fcntl.flock(stack.enter_context(open(place / "lock", "wb")), fcntl.LOCK_EX)
-            if found := _read(place / entry):
-                return found
-        _announce(kept=place is not None)
-        symbol, code = compile_it()
-        if place:
-            body = symbol.encode() + b"\n" + code
-            with suppress(OSError):
-                (place / entry).write_bytes(hashlib.sha256(body).digest() + body)
-        return symbol, code
+def cached(name: str) -> bytes:
+    """Empty if the cache lacks that entry."""
+    with suppress(OSError):
+        if place := folder():
+            return (place / name).read_bytes()
+    return b""
 
 
-def _read(path: Path) -> tuple[str, bytes] | None:
-    """An entry's symbol and code, unless it is missing, half written or damaged."""
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return None
-    checksum, body = content[:32], content[32:]
+def _bundled(name: str) -> bytes:
+    loader: Any = __spec__.loader  # which also reads from a zip
+    with suppress(OSError):
+        return loader.get_data(os.path.join(os.path.dirname(__file__), os.path.basename(BUNDLE), name))
+    return b""
+
+
+def encode(code: Code) -> bytes:
+    body = code.symbol.encode() + b"\n" + code.object_file
+    return hashlib.sha256(body).digest() + body
+
+
+def _decode(entry: bytes) -> Code | None:
+    """None if the entry is empty, half written or damaged."""
+    checksum, body = entry[:32], entry[32:]
     if checksum != hashlib.sha256(body).digest():
         return None
-    symbol, _, code = body.partition(b"\n")
-    return symbol.decode(), code
+    symbol, _, object_file = body.partition(b"\n")
+    return Code(symbol.decode(), object_file)
 
 
 @cache
 def _announce(kept: bool) -> None:
     later = "later runs reuse them" if kept else "set GRAPHSIM_KERNEL_CACHE to a private folder to keep them"
-    log.info("compiling kernels for this machine, which takes a few seconds; %s", later)
+    notice = f"compiling kernels for this machine, which can take half a minute; {later}"
+    if logging.getLogger("graphsim").level:  # a command, a task or the user has chosen what to hear
+        log.info(notice)
+    else:  # Python shows only warnings
+        log.warning("graphsim is %s", notice)
+
+
+def _closure(module: str, found: set[str]) -> set[str]:
+    """Add the module and the kernels' modules that it imports, however indirectly."""
+    if module not in found and _scan(module)[0]:
+        found.add(module)
+        for imported in _scan(module)[1]:
+            _closure(imported, found)
+    return found
 
 
 @cache
-def _fingerprint(module: str) -> str:
-    """Stands for all that decides the machine code of a module's kernels."""
-    machine = llvm.get_process_triple(), *_processor()
-    digest = hashlib.sha256(repr((llvmlite.__version__, machine, os.getenv("NUMBA_BOUNDSCHECK"))).encode())
-    sources, pending = {}, [module, f"{__package__}.compiler"]
-    while pending:
-        if (name := pending.pop()) not in sources and (source := _source(name)) is not None:
-            sources[name] = source
-            for origin, names in IMPORT.findall(source):
-                pending += [origin, *(f"{origin}.{each}" for each in re.findall(r"\w+", names))]
-    digest.update(repr(sorted(sources.items())).encode())
-    return digest.hexdigest()
-
-
-@cache
-def _source(module: str) -> str | None:
-    """None if the name is not that of a module."""
-    package = sys.modules.get(module.rpartition(".")[0])
-    spec: Any = PathFinder.find_spec(module, getattr(package, "__path__", []))
-    return spec.loader.get_data(spec.origin).decode() if spec and spec.origin else None
+def _scan(module: str) -> tuple[str, list[str]]:
+    """The digest of a module's source, and the names that it imports. Both are empty if it is not a module."""
+    path = getattr(sys.modules.get(module.rpartition(".")[0]), "__path__", None)
+    spec: Any = path and PathFinder.find_spec(module, path)
+    if not spec or not spec.origin:
+        return "", []
+    source, imports = spec.loader.get_data(spec.origin.removesuffix("c")), []  # a zip names the .pyc
+    for origin, names in IMPORT.findall(source):
+        imports += [origin, *(origin + b"." + each for each in re.findall(rb"\w+", names))]
+    return hashlib.sha256(source).hexdigest(), [each.decode() for each in imports]

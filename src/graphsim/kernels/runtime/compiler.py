@@ -1,51 +1,123 @@
-"""Turn a kernel into an object file that needs nothing of numba to run. Only a cold cache imports this."""
+"""Turn a kernel into an object file that needs nothing of numba to run. Only compiling imports this."""
 
 import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from llvmlite import binding as llvm
 from llvmlite import ir
 from numba import types
+from numba.core import codegen, compiler_lock, errors, registry
 from numba.extending import intrinsic, overload, register_jitable
 
 from graphsim.errors import GraphsimError
-from graphsim.kernels.runtime import machine
-from graphsim.kernels.runtime.cache import target_machine
-from graphsim.kernels.runtime.helpers import Array
+from graphsim.kernels.runtime import convention, machine, processor, signatures
+from graphsim.kernels.runtime.helpers import HELPERS, KERNELS, Array
+from graphsim.kernels.runtime.loader import Code, load
 
 # No allocator, no reference counts and no Python wrappers: all of them would call back into numba.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+TESTED_NUMBA = "0.68"
 RETURN_TYPES = {None: types.none, int: types.int64, float: types.float64}
 BYTE, INT, WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 
 
-def compile_kernel(
-    function: Callable[..., Any], args: tuple[Any, ...], helpers: list[Callable[..., Any]]
-) -> tuple[str, bytes]:
-    """The symbol and machine code of `function` for arguments like `args`."""
-    for helper in helpers:
+def compile_kernel(kernel: str, signature: str) -> Code:
+    """A TypeError says that the kernel cannot take such arguments."""
+    _check_convention()
+    for helper in HELPERS:
         _register(helper)
+    try:
+        return _compile(KERNELS[kernel], signatures.example(KERNELS[kernel], signature))
+    except errors.TypingError as error:
+        raise TypeError(f"kernel {kernel} does not compile for {signature}: {error}") from None
+
+
+def _compile(function: Callable[..., Any], args: tuple[Any, ...]) -> Code:
     signature = RETURN_TYPES[function.__annotations__["return"]](*map(_numba_type, args))
-    with _jit_enabled():
+    with _our_settings():
         compiled = numba.njit(signature, **OPTIONS)(function).overloads[signature.args]
     module = llvm.parse_assembly(compiled.library.get_llvm_str())
+    symbol = compiled.fndesc.mangled_name
+    _check_parameters(module.get_function(symbol), args)
     _check_self_contained(function.__name__, module)
-    return compiled.fndesc.mangled_name, target_machine().emit_object(module)
+    return Code(symbol, processor.target_machine().emit_object(module))
 
 
 @contextmanager
-def _jit_enabled() -> Iterator[None]:
-    """NUMBA_DISABLE_JIT is for debugging the user's own functions. Kernels exist only as machine code."""
-    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+def _our_settings() -> Iterator[None]:
+    """Optimize for our target, and ignore NUMBA_DISABLE_JIT, but leave the user's own functions as they were."""
+    context = registry.cpu_target.target_context
+    with compiler_lock.global_compiler_lock:
+        theirs = context._internal_codegen, numba.config.DISABLE_JIT
+        context._internal_codegen, numba.config.DISABLE_JIT = _Codegen.shared(), 0
+        try:
+            yield
+        finally:
+            context._internal_codegen, numba.config.DISABLE_JIT = theirs
+
+
+class _Codegen(codegen.JITCPUCodegen):
+    @classmethod
+    @cache
+    def shared(cls) -> "_Codegen":
+        return cls("graphsim")
+
+    def _get_host_cpu_name(self) -> str:
+        return processor.target().name
+
+    def _get_host_cpu_features(self) -> str:
+        return processor.target().features
+
+
+class _Sample(NamedTuple):
+    table: Array
+    number: int
+
+
+def _probe(scale: float, sample: _Sample, row: Array) -> float:
+    """Depends on every word of its arguments, and on its place. It follows no pointer, so it cannot crash."""
+    table, total = sample.table, 0
+    if scale < 0:
+        raise ValueError
+    for word in (table.size, table.itemsize, *table.shape, *table.strides, sample.number, len(row), row.strides[0]):
+        total = 7 * total + word
+    return scale * total + np.int64(table.ctypes.data) - 2 * np.int64(row.ctypes.data)
+
+
+@cache
+def _check_convention() -> None:
+    """Call a compiled function as kernels are called, and compare its answer with Python's."""
+    args = 0.25, _Sample(np.empty((3, 5), np.uint16), -11), np.empty(13)
+    words: convention.Words = []
+    convention.flatten(args, words)
     try:
-        yield
-    finally:
-        numba.config.DISABLE_JIT = disabled
+        entry = convention.entry_point(load(_compile(_probe, args)), words)
+    except (AttributeError, TypeError, errors.NumbaError) as error:
+        raise _unfit(f"a test function does not compile ({error})") from error
+    if convention.call(entry, words, float) != (False, _probe(*args)):
+        raise _unfit("a test function gave a wrong answer")
+    if not convention.call(entry, [-1.0, *words[1:]], float)[0]:
+        raise _unfit("a test function's exception was lost")
+
+
+def _check_parameters(function: Any, args: tuple[Any, ...]) -> None:
+    """A call with other words than the code expects could crash, and so could the test of a known answer."""
+    words: convention.Words = [0, 0]
+    convention.flatten(args, words)
+    if [str(each.type) == "double" for each in function.arguments] != [isinstance(word, float) for word in words]:
+        raise _unfit("its functions take other parameters")
+
+
+def _unfit(finding: str) -> GraphsimError:
+    return GraphsimError(
+        f"graphsim cannot call what numba {numba.__version__} compiles: {finding}; "
+        f"install numba {TESTED_NUMBA}, or a newer graphsim"
+    )
 
 
 @cache

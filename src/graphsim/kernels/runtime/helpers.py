@@ -1,4 +1,4 @@
-"""The arrays that kernels take, and the functions that they may call."""
+"""The kernels, the arrays that they take, and the functions that they may call."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,6 +9,7 @@ Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 HELPERS: list[Callable[..., Any]] = []
+KERNELS: dict[str, Callable[..., Any]] = {}  # as plain functions, by names such as csr._tally
 
 
 def helper(function: Function) -> Function:

@@ -7,7 +7,6 @@ The price is two rules. A kernel takes numbers, contiguous arrays and named tupl
 returns an int, a float or None. And it never allocates: its caller passes in all working space.
 """
 
-import ctypes
 import logging  # noqa: F401 (see the fork below)
 import os
 import threading
@@ -15,9 +14,8 @@ from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-import numpy as np
-
-from graphsim.kernels.runtime.helpers import HELPERS
+from graphsim.kernels.runtime import convention
+from graphsim.kernels.runtime.helpers import KERNELS
 from graphsim.kernels.runtime.helpers import Array as Array
 from graphsim.kernels.runtime.helpers import helper as helper
 
@@ -38,6 +36,8 @@ def in_turn(function: Callable[[Any], object], items: Iterable[Any]) -> None:
 
 def kernel(function: Callable[Params, Result]) -> Callable[Params, Result]:
     """Run `function` as machine code, compiled for the types of its arguments."""
+    name = f"{function.__module__.removeprefix('graphsim.kernels.')}.{function.__name__}"
+    KERNELS[name] = function
     entries: dict[str, Any] = {}
     returns = function.__annotations__["return"]
 
@@ -45,44 +45,22 @@ def kernel(function: Callable[Params, Result]) -> Callable[Params, Result]:
     def call(*args: Params.args, **kwargs: Params.kwargs) -> Result:
         if kwargs:
             raise TypeError(f"kernel {function.__name__} takes arguments by position only")
-        words: list[int | float] = []
-        signature = _flatten(args, words)
+        words: convention.Words = []
+        signature = convention.flatten(args, words)
         if signature not in entries:
             with _loading:
                 if signature not in entries:
-                    entries[signature] = _load(function, args, signature, words)
-        result: Any = ctypes.c_double() if returns is float else ctypes.c_int64()
-        if entries[signature](ctypes.byref(result), ctypes.byref(ctypes.c_void_p()), *words) > 0:
+                    entries[signature] = convention.entry_point(_load(name, signature), words)
+        raised, result = convention.call(entries[signature], words, returns)
+        if raised:
             raise RuntimeError(f"kernel {function.__name__} raised an exception")
-        return result.value if returns else None  # type: ignore[return-value]
+        return result
 
     return call
 
 
-def _flatten(value: Any, words: list[int | float]) -> str:
-    """Append `value` to `words` as numba's calling convention lays it out, and describe its type."""
-    if isinstance(value, np.ndarray):
-        if not value.flags.c_contiguous:
-            raise TypeError("kernels take contiguous arrays only")
-        words += (0, 0, value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
-        return f"{value.dtype.char}{value.ndim}"
-    if isinstance(value, tuple):
-        return f"({','.join([_flatten(item, words) for item in value])})"
-    if isinstance(value, float):
-        words.append(value)
-        return "float"
-    words.append(int(value))
-    return "int"
+def _load(name: str, signature: str) -> int:
+    from graphsim.kernels.runtime import cache, loader, signatures  # for which --help should not wait
 
-
-def _load(function: Callable[..., Any], args: tuple[Any, ...], signature: str, words: list[Any]) -> Any:
-    from graphsim.kernels.runtime import cache
-
-    def compile_it() -> tuple[str, bytes]:
-        from graphsim.kernels.runtime.compiler import compile_kernel
-
-        return compile_kernel(function, args, HELPERS)
-
-    address = cache.address(function.__module__, function.__name__, signature, compile_it)
-    parameters = [ctypes.c_double if isinstance(word, float) else ctypes.c_int64 for word in words]
-    return ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *parameters)(address)
+    signatures.record((name, signature))
+    return loader.load(cache.fetch(name, signature))
