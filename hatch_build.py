@@ -25,11 +25,11 @@ class Kernels(BuildHookInterface):
         if version == "editable":
             return
         self.folder = tempfile.TemporaryDirectory()  # removed at exit
-        path = os.pathsep.join(filter(None, [os.path.join(self.root, "src"), os.environ.get("PYTHONPATH")]))
-        env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+        env = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "PYTHONSAFEPATH"))}
         self.app.display_info("compiling graphsim's kernels, which takes a minute or two")
         command = [sys.executable, "-B", "-m", "graphsim.kernels.runtime.precompile", self.folder.name]
-        if subprocess.call(command, env=env | {"PYTHONPATH": path}):
+        # Not by PYTHONPATH, from which pip's isolation drops a checkout that is also installed as editable.
+        if subprocess.call(command, env=env, cwd=Path(self.root, "src")):
             self.app.abort("graphsim's kernels could not be compiled")
         build_data["force_include"][self.folder.name] = "graphsim/kernels/runtime/compiled"
         # Any Python can load the code, but only on this system and architecture.
