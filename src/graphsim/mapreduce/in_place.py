@@ -9,7 +9,7 @@ from typing import Any
 from graphsim.io.storage.files import STDIN, File, Storage, is_remote
 from graphsim.io.storage.splits import Split, cut
 from graphsim.mapreduce.blocks import BlockProtocol
-from graphsim.mapreduce.context import Driver, pattern_of
+from graphsim.mapreduce.context import Driver, Feed, pattern_of
 
 log = logging.getLogger(__name__)
 
@@ -45,10 +45,10 @@ def deal(files: list[File], tasks: int) -> list[list[Split]]:
     return list(dealt.values())
 
 
-def announce(tasks: Iterable[Iterable[Any]], storage: Storage, driver: Driver) -> str:
-    """Write each task's blocks to a file, since every engine gives each file a mapper. Returns the path to feed."""
+def announce(tasks: Iterable[Iterable[Any]], storage: Storage, driver: Driver) -> Feed:
+    """Write each task's blocks to a file, since every engine gives each file a mapper."""
     folder, protocol = driver.shared(f"splits-{os.urandom(4).hex()}"), BlockProtocol()
     for number, values in enumerate(tasks):
         with storage.create(f"{folder}/part-{number:05}") as write:
             write(b"".join(protocol.write(None, value) + b"\n" for value in values))
-    return pattern_of(folder)
+    return Feed([pattern_of(folder)], in_place=True)

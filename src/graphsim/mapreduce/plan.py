@@ -68,7 +68,10 @@ class Input:
 
 @dataclass
 class Plan:
-    """The first mapper gets (an input's name, a batch of it). The last step's values are results, or rows."""
+    """The first mapper gets (an input's name, a batch of it). The last step's values are results, or rows.
+
+    A plan that holds another, to go on from its results, leaves the input and all that concerns it to that one.
+    """
 
     context: Context = field(init=False, repr=False)
 
@@ -88,6 +91,8 @@ class Plan:
 
     def prepare(self, driver: Driver) -> Feed:
         """Bring the input within the tasks' reach, and size the run. A plan may also run jobs of its own here."""
+        if self._inner:
+            return self._inner.prepare(driver)
         inputs = self.inputs
         feed = next(iter(inputs.values())).in_place(driver) if len(inputs) == 1 and driver.READS_REMOTE else None
         feed = feed or self._split_or_stage(driver)
@@ -102,25 +107,28 @@ class Plan:
         tasks = [[Staged(name, split) for split in task] for name in splits for task in splits[name]]
         paths = staging.stage(pieces, driver.scratch("input")) if staged or not tasks else []
         if tasks:
-            paths.append(in_place.announce(tasks, self.context.storage, driver))
+            paths += in_place.announce(tasks, self.context.storage, driver).paths
         return Feed(paths, in_place=bool(tasks))
 
     def finish(self, driver: Driver | None) -> None:
         """Runs once the counts are complete, and before the results are published."""
-        for each in self.inputs.values():
-            each.finish()
+        if self._inner:
+            self._inner.finish(driver)
+        else:
+            for each in self.inputs.values():
+                each.finish()
 
     def encoder(self, format: str) -> Encoder:
         return Encoder(self.columns, format)
 
     @property
     def needs_runner(self) -> bool:
-        return self.RECORD_BY_RECORD
+        return self.RECORD_BY_RECORD or bool(self._inner and self._inner.needs_runner)
 
     @property
     def side_inputs(self) -> list[str]:
         """Other files that the run reads, which output must not overwrite."""
-        return []
+        return self._inner.side_inputs if self._inner else []
 
     @property
     def side_outputs(self) -> list[str]:
@@ -128,13 +136,13 @@ class Plan:
 
     @property
     def inputs(self) -> dict[str, Input]:
-        """Its own, and those of the plans that it holds."""
-        found = {name: held for name, held in vars(self).items() if isinstance(held, Input)}
-        return found | {name: each for plan in self._plans for name, each in plan.inputs.items()}
+        if self._inner:
+            return self._inner.inputs
+        return {name: held for name, held in vars(self).items() if isinstance(held, Input)}
 
     @property
-    def _plans(self) -> list["Plan"]:
-        return [held for held in vars(self).values() if isinstance(held, Plan)]
+    def _inner(self) -> "Plan | None":
+        return next((held for held in vars(self).values() if isinstance(held, Plan)), None)
 
     def files_read(self) -> list[str]:
         return [*(file.path for each in self.inputs.values() for file in each.files), *self.side_inputs]
@@ -143,8 +151,8 @@ class Plan:
         self.context = context
         for each in self.inputs.values():
             each.context = context
-        for plan in self._plans:
-            plan.bind(context)
+        if self._inner:
+            self._inner.bind(context)
 
     def read(self, records: Records, raw: bool) -> Records:
         """From what the engine hands the first mapper, to what that takes. Blocks of an earlier job pass through."""

@@ -123,14 +123,6 @@ class Components(_Forests):
     def _counted_as(self) -> str:
         return f"{list(self.columns)[1]}s"
 
-    @property
-    def needs_runner(self) -> bool:
-        return isinstance(self.source, Plan) and self.source.needs_runner
-
-    @property
-    def side_inputs(self) -> list[str]:
-        return self.source.side_inputs if isinstance(self.source, Plan) else []
-
     def compute(self) -> Iterable[Frame]:
         if isinstance(self.source, Plan):
             return self._label_all(self.source.compute())
@@ -141,8 +133,7 @@ class Components(_Forests):
         return in_pieces(labelled(graph.names, roots), BLOCK_BYTES)
 
     def prepare(self, driver: Driver) -> Feed:
-        loop, context = Loop(driver, self.context), self.context
-        loop.feed = self.source.prepare(driver) if isinstance(self.source, Plan) else super().prepare(driver)
+        loop, context = Loop(driver, self.context, super().prepare(driver)), self.context
         while context.layout.shards > 1:
             status: Status = loop.run(Round(self.source, self.started), lambda blocks: next(blocks, Status()))
             log.info("job %d left %s nodes and edges", loop.jobs, f"{status.size:,}")
@@ -177,9 +168,6 @@ class Components(_Forests):
         """In a settled forest, the way from a node to its root lies within its shard."""
         edges, _, owned = self._shard(key, blocks)
         return in_pieces(labelled(edges.names, roots_of(edges))[owned], BLOCK_BYTES)
-
-    def finish(self, driver: Driver | None) -> None:
-        self.source.finish(driver) if isinstance(self.source, Plan) else super().finish(driver)
 
 
 def grouped(plan: Plan, query: Query) -> Components:

@@ -68,9 +68,9 @@ class CorpusInput(Input):
     ) -> tuple[list[list[Split]], list[Tally]]:
         """Run a census. Returns the splits with what precedes each, and their tallies."""
         assert self.naming
-        loop, numbers = Loop(driver, self.context), count()
+        numbers = count()
         numbered = ([(next(numbers), split) for split in task] for task in tasks)
-        loop.feed = Feed([in_place.announce(numbered, self.context.storage, driver)], in_place=True)
+        loop = Loop(driver, self.context, in_place.announce(numbered, self.context.storage, driver))
         found: list[Any] = loop.run(Census(self.reading, self.naming, positions_known), list)
         tallies = sorted((each for each in found if isinstance(each, Tally)), key=lambda tally: tally.split)
         repeats, placed, records, lines = [each for each in found if isinstance(each, Repeat)], [], 0, 0

@@ -54,10 +54,6 @@ class Dedupe(Plan):
     encoding: RecordEncoder | None = None
 
     @property
-    def needs_runner(self) -> bool:
-        return self.finder.needs_runner
-
-    @property
     def side_outputs(self) -> list[str]:
         return [self.removed_file] if self.removed_file else []
 
@@ -136,11 +132,9 @@ class Dedupe(Plan):
 
     def prepare(self, driver: Driver) -> Feed:
         self._corpus.read_by_driver = (self._stored.format, self.format) not in IN_PLACE
-        loop = Loop(driver, self.context)
-        loop.feed = self.finder.prepare(driver)
-        loop.run(self.finder, self._note)
+        Loop(driver, self.context, super().prepare(driver)).run(self.finder, self._note)
         if self._corpus.naming:
-            return Feed([in_place.announce(self._corpus.tasks, self.context.storage, driver)], in_place=True)
+            return in_place.announce(self._corpus.tasks, self.context.storage, driver)
         blocks = (each for piece in self._pieces() for each in self._blocks(piece))
         return Feed(staging.stage(blocks, driver.scratch("records")))
 
@@ -190,7 +184,7 @@ class Dedupe(Plan):
         yield None, Piece(piece.places, records).without(self.removed)
 
     def finish(self, driver: Driver | None) -> None:
-        self.finder.finish(driver)
+        super().finish(driver)
         if driver and self.copies_files:
             self._copy_files(driver)
         if self.removed_file:

@@ -20,11 +20,11 @@ State = TypeVar("State")
 
 
 class Loop:
-    """Set `feed` to the input, or `resume`. Then `run` jobs; `feed` is always what the next one reads."""
+    """`run` jobs, perhaps after a `resume`. `feed` is always what the next one reads."""
 
-    def __init__(self, driver: Driver, context: Context, checkpoint: Checkpoint | None = None) -> None:
+    def __init__(self, driver: Driver, context: Context, feed: Feed, checkpoint: Checkpoint | None = None) -> None:
         self.driver, self.context, self.checkpoint = driver, context, checkpoint
-        self.feed, self._name = Feed([]), os.urandom(4).hex()
+        self.feed, self._name = feed, os.urandom(4).hex()
         self.jobs = 0  # that have finished
         self._folder: str | None = None  # with the output of the last of them
         self.side_folders: list[str] = []  # in `home`, with the side files that the next job needs
@@ -63,9 +63,8 @@ class Loop:
             raise
         if self.checkpoint:
             self.checkpoint.save(number, output, parts, context.layout.shards, context.counts, self.side_folders)
-        for folder in filter(
-            None, [self._folder, *(f"{self.home}/{name}" for name in self._made - {*self.side_folders})]
-        ):
+        spent = [f"{self.home}/{name}" for name in self._made - {*self.side_folders}]
+        for folder in filter(None, [self._folder, *spent]):
             context.storage.remove(folder)
         self._made = set(self.side_folders)
         self.jobs, self._folder, self.feed = number, output, Feed([pattern_of(output)])

@@ -80,9 +80,8 @@ class JoinPlan(Plan):
         driver.run_job(self, feed, stored)
         sets = Feed([pattern_of(stored)])
         if self.way == AUTO:
-            census = Loop(driver, self.context)
-            census.feed, edges = sets, sum(part.size for part in driver.parts(stored)) / STORED_EDGE
-            forecasts = census.run(Census(self.joining, sampling_rate(edges)), list)
+            edges = sum(part.size for part in driver.parts(stored)) / STORED_EDGE
+            forecasts = Loop(driver, self.context, sets).run(Census(self.joining, sampling_rate(edges)), list)
             if any(each.tiles < each.filtering for each in forecasts):
                 self.stage = TILE_STORED
                 return sets

@@ -79,7 +79,7 @@ class Ranking(Plan):
             checkpoint = Checkpoint(
                 self.keeping, self.graph.files, teleport.digest() if teleport else None, context.storage
             )
-        loop, self._progress = Loop(driver, context, checkpoint), Progress()
+        loop, self._progress = Loop(driver, context, Feed([]), checkpoint), Progress()
         if saved := loop.resume():
             loop.read(saved.parts, self._note_progress)
             edges, self.stripes = context.counts["edges"] * (1 + self.graph.cleaning.undirected), saved.stripes
