@@ -5,7 +5,7 @@ By items, a shard has whole users, and so their final offers. By users it has so
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from tempfile import TemporaryFile
 from typing import Any
@@ -20,18 +20,16 @@ from graphsim.algorithms.similarity.sets import NO_MATRIX
 from graphsim.algorithms.similarity.top_k import merge_top_k, take_rows
 from graphsim.core.edges import NO_IDS, Edges
 from graphsim.core.names import NameIndex, Names
-from graphsim.core.results import Columns, Pairs
+from graphsim.core.results import Pairs
 from graphsim.core.threads import spans
 from graphsim.errors import warn
-from graphsim.io.readers.node_list import read_nodes
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.runtime.jit import Array
 from graphsim.mapreduce import blocks
-from graphsim.mapreduce.context import Context, Driver, Feed, Records
-from graphsim.mapreduce.plan import Plan
+from graphsim.mapreduce.context import Context, Driver, Records
 from graphsim.mapreduce.routing import BLOCK_BYTES, Key, to_shards
 from graphsim.plans.blocked import BlockedPlan, to_mergers
-from graphsim.plans.pairs import Outcome
+from graphsim.plans.pairs import NodesPlan, Outcome
 from graphsim.plans.ratings_input import RatingsInput
 
 USERS, SERVED, UNSERVED = "users", "users served", "users without a candidate"
@@ -45,29 +43,19 @@ class _Unprinted(Outcome):
 
 
 @dataclass
-class ItemsPlan(Plan):
+class ItemsPlan(NodesPlan):
     ratings: RatingsInput
     query: ItemQuery
     nodes_file: str | None = None
 
-    @property
-    def columns(self) -> Columns:
-        return COLUMNS
-
-    @property
-    def side_inputs(self) -> list[str]:
-        return [self.nodes_file] if self.nodes_file else []
+    columns = COLUMNS
 
     def compute(self) -> Iterable[Any]:
-        self._read_nodes()
+        self.read_nodes()
         graph = self.ratings.read()
         ratings = Ratings.of(graph.names, graph.adjacency, self.query)
         self.context.counts[USERS] = len(ratings.users(self.query.nodes))
         return map(self._counted, recommend_items(ratings, self.query, self.context.workers))
-
-    def prepare(self, driver: Driver) -> Feed:
-        self._read_nodes()
-        return super().prepare(driver)
 
     def finish(self, driver: Driver | None) -> None:
         super().finish(driver)
@@ -77,11 +65,6 @@ class ItemsPlan(Plan):
             warn("this runner cannot say whether the ratings have all the users in --nodes")
         elif driver and self.query.nodes is not None:
             check_listed(self.query.nodes, counts[USERS])
-
-    def _read_nodes(self) -> None:
-        if self.nodes_file:
-            listed = read_nodes(self.nodes_file, self.context.storage, self.ratings.reading.encoding)
-            self.query = replace(self.query, nodes=Names.of(listed).distinct())
 
     def _counted(self, offers: Pairs) -> Pairs:
         self.context.counts[SERVED] += int(np.count_nonzero(offers.partners.lengths()))

@@ -16,7 +16,7 @@ from graphsim.algorithms.similarity.sets import Sets
 from graphsim.core.edges import Edges, renumber
 from graphsim.core.frames import in_pieces
 from graphsim.core.names import NameIndex, Names
-from graphsim.core.results import PAIR_COLUMNS, Columns
+from graphsim.core.results import PAIR_COLUMNS
 from graphsim.kernels import csr
 from graphsim.kernels.csr import Csr, offsets_of, tally
 from graphsim.kernels.runtime.jit import Array
@@ -52,6 +52,8 @@ class NearDuplicates(JoinPlan):
     against: CorpusInput | None = None
     answer: str = PAIRS
 
+    columns = PAIR_COLUMNS
+
     def __post_init__(self) -> None:
         super().__post_init__()
         for corpus in self._corpora:
@@ -62,10 +64,6 @@ class NearDuplicates(JoinPlan):
     @property
     def _corpora(self) -> list[CorpusInput]:
         return [self.corpus, *filter(None, [self.against])]
-
-    @property
-    def columns(self) -> Columns:
-        return PAIR_COLUMNS
 
     def compute(self) -> Iterable[Any]:
         return self._results(self.search.sets([each.reader.batches() for each in self._corpora], self.context.workers))

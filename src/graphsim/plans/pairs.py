@@ -39,8 +39,27 @@ class Outcome:
         return context.encode(pairs)
 
 
+class NodesPlan(Plan):
+    """A plan whose query may be for only the nodes that a file lists. They are read with the input's --encoding."""
+
+    query: Any
+    nodes_file: str | None
+
+    @property
+    def side_inputs(self) -> list[str]:
+        return [self.nodes_file] if self.nodes_file else []
+
+    def prepare(self, driver: Driver) -> Feed:
+        self.read_nodes()
+        return super().prepare(driver)
+
+    def read_nodes(self) -> None:
+        first = next(each for each in self.inputs.values() if isinstance(each, GraphInput))
+        self.query = with_nodes(self.query, self.nodes_file, self.context.storage, first.reading.encoding)
+
+
 @dataclass
-class PairsPlan(Plan):
+class PairsPlan(NodesPlan):
     graph: GraphInput
     query: Query
     nodes_file: str | None = None
@@ -55,22 +74,14 @@ class PairsPlan(Plan):
             raise UsageError("--style paper is text of its own; it cannot go into CSV, JSON Lines or a Parquet file")
         return Encoder(self.columns, format, paper_style=self.outcome.lists_every_node)
 
-    @property
-    def side_inputs(self) -> list[str]:
-        return [self.nodes_file] if self.nodes_file else []
-
     def compute(self) -> Iterable[Any]:
-        self._read_nodes()
+        self.read_nodes()
         sets = self.read_sets()
         self.context.counts.update(sets.counts)
         return self.outcome.of_sets(sets, self.query, self.context)
 
     def read_sets(self) -> Sets:
         return Sets.of(self.graph.read(), self.query)
-
-    def prepare(self, driver: Driver) -> Feed:
-        self._read_nodes()
-        return super().prepare(driver)
 
     def finish(self, driver: Driver | None) -> None:
         super().finish(driver)
@@ -79,9 +90,6 @@ class PairsPlan(Plan):
         elif driver and self.query.nodes is not None and self.context.counts["nodes"]:
             check_listed(self.query.nodes, self.context.counts[LISTED])
 
-    def _read_nodes(self) -> None:
-        self.query = with_nodes(self.query, self.nodes_file, self.context.storage, self.graph.reading.encoding)
 
-
-def with_nodes(query: Query, path: str | None, storage: Storage, encoding: str | None) -> Query:
+def with_nodes(query: Any, path: str | None, storage: Storage, encoding: str | None) -> Any:
     return replace(query, nodes=Names.of(read_nodes(path, storage, encoding)).distinct()) if path else query

@@ -8,7 +8,6 @@ from mrjob.step import MRStep
 from graphsim.algorithms.documents.shingles import Batch
 from graphsim.algorithms.documents.tfidf import COLUMNS, map_ranked, term_frequencies, weigh, weigh_all
 from graphsim.core.edges import Edges
-from graphsim.core.results import Columns
 from graphsim.io.writers.encoder import Encoded
 from graphsim.mapreduce.context import Records
 from graphsim.mapreduce.plan import Plan
@@ -21,9 +20,7 @@ class Tfidf(Plan):
     corpus: CorpusInput
     top_k: int | None
 
-    @property
-    def columns(self) -> Columns:
-        return COLUMNS
+    columns = COLUMNS
 
     def compute(self) -> Iterable[Encoded]:
         return self._ranked(weigh_all(self.corpus.reader.batches(), self.context.workers))
