@@ -12,7 +12,7 @@ from mrjob.step import MRStep
 
 from graphsim.algorithms.similarity import collections
 from graphsim.algorithms.similarity.collections import UNKNOWN, tag_sources, tag_targets, united
-from graphsim.algorithms.similarity.sets import Sets
+from graphsim.algorithms.similarity.sets import Sets, without_zeros
 from graphsim.core.edges import Edges
 from graphsim.core.graph import Graph
 from graphsim.errors import warn
@@ -71,7 +71,7 @@ class AgainstPlan(BlockedPlan):
             graph, listed = united(graph, tag_sources(Edges.of(other.names, other.adjacency))), tag_targets(listed)
             owned = np.isin(partition_of(listed.names, self.context.layout.shards), shards)
         wanted = (((shards[0],), Wanted(block)) for block in cut(listed, np.flatnonzero(owned[listed.sources])))
-        return chain(self.sized(graph), wanted)
+        return chain(self.from_xy_to_yx(graph.names, without_zeros(graph.adjacency)), wanted)
 
     @pooled
     def count_holders_in_both(self, shards: Sequence[int], blocks: Iterator[Sourced]) -> Records:
@@ -86,7 +86,7 @@ class AgainstPlan(BlockedPlan):
                 block.edges if block.input == "listed" else self.unseen(block.edges, shards, self._input(block.input))
             )
         graph, owned = self.graph.shard(shards, held.pop("graph"))
-        self.context.counts.update(self._listed(graph, owned))
+        self.count_listed(graph.names[owned])
         other = self.against.shard(shards, held.pop("against"))[0] if self.against else None
         return graph, other, Edges.merge(held.pop("listed"))
 

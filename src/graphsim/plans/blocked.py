@@ -5,7 +5,6 @@ as a single process does on the whole graph. With few partitions, the first mapp
 more, the paper's six stages send an edge only where its neighbour has another holder: at most G + 2 times in all.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, combinations_with_replacement
@@ -27,6 +26,7 @@ from graphsim.algorithms.similarity.sets import (
 from graphsim.algorithms.similarity.top_k import merge_top_k, take_rows
 from graphsim.core.edges import NO_IDS, Edges
 from graphsim.core.graph import Graph
+from graphsim.core.names import Names
 from graphsim.core.results import Pairs
 from graphsim.kernels import csr
 from graphsim.kernels.runtime.jit import Array
@@ -94,21 +94,16 @@ class BlockedPlan(JoinPlan, PairsPlan):
         members, wanted = without_zeros(graph.adjacency), edges_for(graph.adjacency, graph.undirected, self.query)
         wanted = wanted.keep(partition[wanted.rows()] + partition[wanted.columns] == i + j)
         wanted = wanted.transpose(graph.num_nodes) if self._reversed else wanted
-        holders, sides = (
-            csr.tally(members.columns, graph.num_nodes),
-            None if i == j else (partition == j).astype(np.uint32),
-        )
+        holders = csr.tally(members.columns, graph.num_nodes)
+        sides = None if i == j else (partition == j).astype(np.uint32)
         return self.score(Sets(graph.names, members, sizes_of(members, self.query), holders, wanted, sides), (i, j))
 
     def _tile_graph(self, i: int, j: int, edges: Edges) -> tuple[Graph, Array]:
+        """A partition is counted in its own tile."""
         partition = partition_of(edges.names, self.context.layout.partitions)
-        owned, counts = (partition == i) | (partition == j), self.context.counts
-        before = counts.copy()
-        graph = self.graph.build(edges, owned)
-        counts.update(self._listed(graph, owned))
-        if i != j:  # a partition is counted in its own tile
-            counts.clear()
-            counts.update(before)
+        graph = self.graph.build(edges, (partition == i) | (partition == j), counted=i == j)
+        if i == j:
+            self.count_listed(graph.names[partition == i])
         return graph, partition
 
     # The paper's stages. Split and CollectAllPairs are `Tiling`'s.
@@ -121,18 +116,15 @@ class BlockedPlan(JoinPlan, PairsPlan):
     def count_cardinal(self, shards: Sequence[int], blocks: Iterator[Edges]) -> Records:
         """Drop repeats, and attach each set's size."""
         graph, owned = self._pooled_graph(shards, blocks)
-        yield from self.sized(graph)
+        yield from self.from_xy_to_yx(graph.names, without_zeros(graph.adjacency))
         wanted = Edges.of(graph.names, edges_for(graph.adjacency, graph.undirected, self.query))
         loners = np.flatnonzero(owned) if self.outcome.lists_every_node else NO_IDS
         for block in cut(wanted.reversed() if self._reversed else wanted, nodes=loners):
             yield (shards[0],), Wanted(block)
 
-    def sized(self, graph: Graph) -> Records:
-        members = without_zeros(graph.adjacency)
-        return self.from_xy_to_yx(Edges.of(graph.names, members, size=sizes_of(members, self.query)))
-
-    def from_xy_to_yx(self, sets: Edges) -> Records:
-        """Route edges by y."""
+    def from_xy_to_yx(self, names: Names, members: csr.Csr) -> Records:
+        """Route edges by y, with the sizes of their sets."""
+        sets = Edges.of(names, members, size=sizes_of(members, self.query))
         return to_shards(sets, sets.targets, self.context.layout.shards)
 
     @pooled
@@ -148,7 +140,7 @@ class BlockedPlan(JoinPlan, PairsPlan):
         edges, wanted = gather(blocks)
         edges = edges.in_node_order()
         members = csr.build(edges.sources, edges.targets, edges.weights, len(edges.names))
-        yield from self.from_xy_to_yx(Edges.of(edges.names, members, size=sizes_of(members, self.query)))
+        yield from self.from_xy_to_yx(edges.names, members)
         yield from (((shards[0],), each) for each in wanted)
 
     # The filter plan's first step
@@ -171,7 +163,7 @@ class BlockedPlan(JoinPlan, PairsPlan):
 
     def _pooled_graph(self, shards: Sequence[int], blocks: Iterator[Edges]) -> tuple[Graph, Array]:
         graph, owned = self.graph.shard(shards, (self.unseen(edges, shards, self.graph) for edges in blocks))
-        self.context.counts.update(self._listed(graph, owned))
+        self.count_listed(graph.names[owned])
         return graph, owned
 
     def unseen(self, edges: Edges, shards: Sequence[int], source: GraphInput) -> Edges:
@@ -181,8 +173,8 @@ class BlockedPlan(JoinPlan, PairsPlan):
         earlier = np.isin(partition_of(edges.names, self.context.layout.shards), shards[:-1])
         return edges.take(np.flatnonzero(~(earlier[edges.sources] | earlier[edges.targets])), np.flatnonzero(~earlier))
 
-    def _listed(self, graph: Graph, owned: Array) -> Counter[str]:
-        return Counter({LISTED: count_listed(graph.names[owned], self.query)})
+    def count_listed(self, owned: Names) -> None:
+        self.context.counts[LISTED] += count_listed(owned, self.query)
 
     # Results
 

@@ -48,10 +48,10 @@ class GraphInput(Input):
         self.cleaning = self.reader.cleaning(self.cleaning)
         return self.build(edges)
 
-    def build(self, edges: Edges, owned: Array | None = None) -> Graph:
+    def build(self, edges: Edges, owned: Array | None = None, counted: bool = True) -> Graph:
         """Clean edges that are in node order, and count what was found. A task passes the nodes that it owns."""
         graph = build_graph(edges, self.cleaning, owned, self.context.workers if owned is None else ALONE)
-        self.context.counts.update(graph.counts)
+        self.context.counts.update(graph.counts if counted else {})
         return graph
 
     def finish(self) -> None:

@@ -19,10 +19,10 @@ ITEM_WORDS = {"item", "movie", "film", "product", "book", "isbn", "song", "track
 
 @dataclass
 class RatingsInput(GraphInput):
-    def build(self, edges: Edges, owned: Array | None = None) -> Graph:
+    def build(self, edges: Edges, owned: Array | None = None, counted: bool = True) -> Graph:
         """A shard gets the sets to compare. A single process gets all the ratings."""
         if owned is not None:
-            graph = super().build(edges, owned)
+            graph = super().build(edges, owned, counted)
             return replace(graph, adjacency=Csr(*graph.adjacency[:2]), weighted=False)
         check_directed(self.cleaning.undirected)
         graph = ratings_graph(edges, self.cleaning, self.context.workers)
@@ -43,9 +43,10 @@ class RatingsInput(GraphInput):
 class FriendsInput(GraphInput):
     """Warns if it seems to hold ratings."""
 
-    def build(self, edges: Edges, owned: Array | None = None) -> Graph:
-        self.context.counts.update(rating_signs(len(edges.names), edges.sources, edges.targets, owned))
-        return super().build(edges, owned)
+    def build(self, edges: Edges, owned: Array | None = None, counted: bool = True) -> Graph:
+        if counted:
+            self.context.counts.update(rating_signs(len(edges.names), edges.sources, edges.targets, owned))
+        return super().build(edges, owned, counted)
 
     def finish(self) -> None:
         super().finish()
