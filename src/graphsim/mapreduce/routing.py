@@ -1,8 +1,10 @@
 """Which block goes to which reducer. Nodes are placed by a hash of their names, so no task needs a dictionary."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,17 @@ from graphsim.kernels.runtime.jit import Array
 
 Key = tuple[int, ...]
 BLOCK_BYTES = 4 << 20  # Hadoop holds a few copies of a record, on a small heap
+
+
+@dataclass(frozen=True)
+class Sided:
+    """A block of one of a plan's several inputs."""
+
+    side: int
+    block: Any
+
+    def __len__(self) -> int:
+        return len(self.block)
 
 
 def partition_of(names: Names, count: int) -> Array:
@@ -31,6 +44,12 @@ def positions_by(groups: Array) -> dict[int, Array]:
     return {
         group: positions[offsets[group] : offsets[group + 1]] for group in np.flatnonzero(np.diff(offsets)).tolist()
     }
+
+
+def batches_by(groups: Array, most: int) -> Iterator[tuple[Key, Array]]:
+    """Each group as a key, with its positions, at most so many at a time."""
+    for group, places in positions_by(groups.astype(np.uint32, copy=False)).items():
+        yield from (((group,), places[start : start + most]) for start in range(0, len(places), most))
 
 
 def cut(edges: Edges, chosen: Array | None = None, nodes: Array = NO_IDS) -> Iterator[Edges]:

@@ -18,19 +18,12 @@ from graphsim.core.graph import Graph
 from graphsim.errors import warn
 from graphsim.mapreduce.context import Driver, Records
 from graphsim.mapreduce.pooling import pooled
-from graphsim.mapreduce.routing import cut, partition_of, to_source_shards
+from graphsim.mapreduce.routing import Sided, cut, partition_of, to_source_shards
 from graphsim.plans.blocked import BlockedPlan
 from graphsim.plans.graph_input import GraphInput
 from graphsim.plans.tiles import Wanted
 
-
-@dataclass(frozen=True)
-class Sourced:
-    input: str
-    edges: Edges
-
-    def __len__(self) -> int:
-        return len(self.edges)
+SIDES = "graph", "against", "listed"
 
 
 @dataclass(kw_only=True)
@@ -57,13 +50,13 @@ class AgainstPlan(BlockedPlan):
 
     def xy(self, name: str, edges: Edges) -> Records:
         """A listed pair goes to the shards of both its nodes, which know whether the graph has them."""
-        both_ways = name == "listed" or self._input(name).cleaning.undirected
+        both_ways = name == "listed" or getattr(self, name).cleaning.undirected
         edges = (edges.reversed() if self.query.reverses(both_ways) else edges).in_node_order()
         routed = to_source_shards(edges, self.context.layout.shards, both_ways)
-        return ((key, Sourced(name, block)) for key, block in routed)
+        return ((key, Sided(SIDES.index(name), block)) for key, block in routed)
 
     @pooled
-    def count_both(self, shards: Sequence[int], blocks: Iterator[Sourced]) -> Records:
+    def count_both(self, shards: Sequence[int], blocks: Iterator[Sided]) -> Records:
         graph, other, listed = self._gather(shards, blocks)
         owned = np.isin(partition_of(listed.names, self.context.layout.shards), shards)
         self.context.counts[UNKNOWN] += collections.count_unknown(listed, owned, graph, other)
@@ -74,22 +67,17 @@ class AgainstPlan(BlockedPlan):
         return chain(self.from_xy_to_yx(graph.names, without_zeros(graph.adjacency)), wanted)
 
     @pooled
-    def count_holders_in_both(self, shards: Sequence[int], blocks: Iterator[Sourced]) -> Records:
+    def count_holders_in_both(self, shards: Sequence[int], blocks: Iterator[Sided]) -> Records:
         graph, other, _ = self._gather(shards, blocks)
         assert other
         return self.ranked(united(graph, tag_targets(Edges.of(other.names, other.adjacency))))
 
-    def _gather(self, shards: Sequence[int], blocks: Iterator[Sourced]) -> tuple[Graph, Graph | None, Edges]:
-        held: dict[str, list[Edges]] = {"graph": [], "against": [], "listed": []}
-        for block in blocks:
-            held[block.input].append(
-                block.edges if block.input == "listed" else self.unseen(block.edges, shards, self._input(block.input))
-            )
+    def _gather(self, shards: Sequence[int], blocks: Iterator[Sided]) -> tuple[Graph, Graph | None, Edges]:
+        held: dict[str, list[Edges]] = {name: [] for name in SIDES}
+        for each in blocks:
+            name = SIDES[each.side]
+            held[name].append(each.block if name == "listed" else self.unseen(each.block, shards, getattr(self, name)))
         graph, owned = self.graph.shard(shards, held.pop("graph"))
         self.count_listed(graph.names[owned])
         other = self.against.shard(shards, held.pop("against"))[0] if self.against else None
         return graph, other, Edges.merge(held.pop("listed"))
-
-    def _input(self, name: str) -> GraphInput:
-        found: GraphInput = getattr(self, name)
-        return found

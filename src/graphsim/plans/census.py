@@ -19,7 +19,7 @@ from graphsim.io.readers.documents.records import Document, DocumentOptions
 from graphsim.io.storage.splits import Split
 from graphsim.mapreduce.context import Records
 from graphsim.mapreduce.plan import Plan
-from graphsim.mapreduce.routing import Key, partition_of, positions_by
+from graphsim.mapreduce.routing import Key, batches_by, partition_of
 
 IDS_A_BLOCK = 1 << 15
 
@@ -76,9 +76,8 @@ class Census(Plan):
         found = counts, list(files.descriptions), reader.examples
         yield (0,), Tally(number, len(ids), files.lines, reader.characters, files.by_position, *found)
         if self.positions_known or not (files.by_position and split.share.part):
-            for shard, places in positions_by(partition_of(ids, self.context.layout.shards)).items():
-                for some in np.split(places, range(IDS_A_BLOCK, len(places), IDS_A_BLOCK)):
-                    yield (shard,), Ids(number, ids[some])
+            for key, some in batches_by(partition_of(ids, self.context.layout.shards), IDS_A_BLOCK):
+                yield key, Ids(number, ids[some])
 
     def find_repeat(self, key: Key, records: Iterator[Tally | Ids]) -> Records:
         blocks, seen = [], NameIndex()

@@ -8,7 +8,7 @@
 """
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from graphsim.algorithms.similarity.candidates import Meetings, Prefixes, Routes
 from graphsim.algorithms.similarity.query import Query
 from graphsim.algorithms.similarity.sets import Sets
 from graphsim.algorithms.similarity.whole_sets import WholeSets, ranks_of
+from graphsim.core.batching import batched
 from graphsim.core.edges import renumber
 from graphsim.core.names import NameIndex, Names
 from graphsim.core.threads import spans
@@ -28,7 +29,7 @@ from graphsim.mapreduce import routing
 from graphsim.mapreduce.context import Context, Records
 from graphsim.mapreduce.plan import Plan
 from graphsim.mapreduce.pooling import POOL, pooled
-from graphsim.mapreduce.routing import Key, partition_of, positions_by
+from graphsim.mapreduce.routing import Key, batches_by, partition_of, positions_by
 
 SAMPLE = 300_000  # edges, from which the driver forecasts both plans' costs
 FEWEST_GUESTS = 500_000  # edges, that a home joins at a time
@@ -70,13 +71,12 @@ def to_sets(names: Names, holders: Csr, shard: Array, shares: Array | None, shar
     places = holders.positions(commonest[::-1])
     shared = np.arange(len(places)) >= np.count_nonzero(lengths == 1)
     step = routing.BLOCK_BYTES // (16 + int(names.lengths().sum()) // max(len(names), 1))
-    for to, entries in positions_by(partition_of(names, shards)[holders.columns[places]]).items():
-        for chosen in np.split(entries, range(step, len(entries), step)):
-            used, (rows,) = renumber(len(names), holders.columns[places[chosen]])
-            sizes = np.bincount(rows, None if shares is None else shares[places[chosen]]).astype(np.float64)
-            kept = shared[chosen]
-            weights = holders.weights[places[chosen[kept]]] if len(holders.weights) else holders.weights
-            yield (to,), Members(names[used], sizes, rows[kept], ranks[chosen[kept]], weights)
+    for key, chosen in batches_by(partition_of(names, shards)[holders.columns[places]], step):
+        used, (rows,) = renumber(len(names), holders.columns[places[chosen]])
+        sizes = np.bincount(rows, None if shares is None else shares[places[chosen]]).astype(np.float64)
+        kept = shared[chosen]
+        weights = holders.weights[places[chosen[kept]]] if len(holders.weights) else holders.weights
+        yield key, Members(names[used], sizes, rows[kept], ranks[chosen[kept]], weights)
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class Filtering:
             own = WholeSets.joined(parts)
             yield own.to_sets()
             spool.seek(0)
-            for guests in _batches(map(encoding.decode, spool), max(len(own), FEWEST_GUESTS)):
+            for guests in batched(map(encoding.decode, spool), max(len(own), FEWEST_GUESTS), len):
                 both = WholeSets.joined([own, *guests])
                 yield both.to_sets(sides=(np.arange(len(both.ids)) >= len(own.ids)).astype(np.uint32))
 
@@ -162,9 +162,8 @@ class Meeting(Plan):
             yield from self._by_shard(met, met.ids)
 
     def _by_shard(self, records: Prefixes | Meetings, numbers: Array) -> Records:
-        step = routing.BLOCK_BYTES // 32
-        for shard, places in positions_by((numbers % self.context.layout.shards).astype(np.uint32)).items():
-            yield from (((shard,), records[chosen]) for chosen in np.split(places, range(step, len(places), step)))
+        for key, chosen in batches_by(numbers % self.context.layout.shards, routing.BLOCK_BYTES // 32):
+            yield key, records[chosen]
 
 
 @dataclass
@@ -197,15 +196,3 @@ def _cut(sets: WholeSets, rows: Array) -> Iterator[WholeSets]:
     lengths = sets.members.offsets[rows + 1] - sets.members.offsets[rows]
     sizes = lengths * (12 if len(sets.members.weights) else 4) + sets.names[rows].lengths() + 8
     return (sets[rows[span]] for span in spans(offsets_of(sizes), routing.BLOCK_BYTES))
-
-
-def _batches(blocks: Iterable[WholeSets], edges: int) -> Iterator[list[WholeSets]]:
-    batch, size = [], 0
-    for block in blocks:
-        batch.append(block)
-        size += len(block)
-        if size >= edges:
-            yield batch
-            batch, size = [], 0
-    if batch:
-        yield batch

@@ -6,7 +6,7 @@ The driver counts the grams while it checks the ids, so the vocabulary travels w
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from mrjob.step import MRStep
 
@@ -21,9 +21,6 @@ from graphsim.mapreduce.context import Driver, Feed, Records
 from graphsim.mapreduce.plan import Input, Plan
 from graphsim.mapreduce.routing import Key, partition_of, positions_by, tile_key
 from graphsim.plans.components import whole
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass

@@ -90,11 +90,10 @@ class NearDuplicates(JoinPlan):
             # These bits choose neither a part nor a slot when the shard matches its hashes.
             shards = (hashes.columns >> np.uint64(32)).astype(np.uint32) % (1 << 20) % self.context.layout.shards
             rows = hashes.rows()
-            for shard, places in routing.positions_by(shards).items():
-                for chosen in np.split(places, range(step, len(places), step)):
-                    used, (holders,) = renumber(len(ids), rows[chosen])
-                    some = Csr(offsets_of(tally(holders, len(used))), hashes.columns[chosen])
-                    yield (shard,), Hashes(ids[used], sizes[used], some, hashes is buckets)
+            for key, chosen in routing.batches_by(shards, step):
+                used, (holders,) = renumber(len(ids), rows[chosen])
+                some = Csr(offsets_of(tally(holders, len(used))), hashes.columns[chosen])
+                yield key, Hashes(ids[used], sizes[used], some, hashes is buckets)
 
     def split_passages(self, key: Key, blocks: Iterator[Hashes]) -> Records:
         index, sizes, _, (documents, neighbours, weights, count) = self._passages(blocks)

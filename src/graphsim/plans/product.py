@@ -16,7 +16,7 @@ from graphsim.io.readers.source import Piece
 from graphsim.io.writers.encoder import Encoded
 from graphsim.mapreduce.context import Driver, Feed, Records
 from graphsim.mapreduce.plan import Plan
-from graphsim.mapreduce.routing import Key, cut, to_shards
+from graphsim.mapreduce.routing import Key, Sided, cut, to_shards
 from graphsim.plans.graph_input import GraphInput
 from graphsim.plans.table_input import TableInput
 
@@ -54,15 +54,6 @@ class VectorInput(TableInput):
         for entries in vector_entries(self.table.name, self.read()):
             self.context.counts[ENTRIES] += len(entries.weights)
             yield from cut(Edges.number([entries]))
-
-
-@dataclass(frozen=True)
-class Factor:
-    is_left: bool
-    entries: Edges
-
-    def __len__(self) -> int:
-        return len(self.entries)
 
 
 @dataclass
@@ -113,9 +104,9 @@ class Tiles(ProductPlan):
         ends, bands = (entries.sources, height) if is_left else (entries.targets, width)
         for (band,), block in to_shards(entries, ends, bands):
             tiles = range(band * width, (band + 1) * width) if is_left else range(band, height * width, width)
-            yield from (((tile,), Factor(is_left, block)) for tile in tiles)
+            yield from (((tile,), Sided(int(not is_left), block)) for tile in tiles)
 
-    def multiply(self, _: Key, blocks: Iterator[Factor]) -> Records:
+    def multiply(self, _: Key, blocks: Iterator[Sided]) -> Records:
         return ((None, each) for each in _product(blocks, self.context.workers).map(self.encode))
 
 
@@ -129,9 +120,9 @@ class Stripes(ProductPlan):
     def to_stripes(self, name: str, entries: Edges) -> Records:
         inner = entries.targets if name == "left" else entries.sources
         for key, block in to_shards(entries, inner, self.context.layout.shards):
-            yield key, Factor(name == "left", block)
+            yield key, Sided(int(name == "right"), block)
 
-    def multiply(self, _: Key, blocks: Iterator[Factor]) -> Records:
+    def multiply(self, _: Key, blocks: Iterator[Sided]) -> Records:
         for part in _product(blocks, self.context.workers).map(lambda entries: entries):
             sums = Edges(part.names, part.firsts(), part.partners.columns, part.scores).take(slice(None))
             yield from to_shards(sums, sums.sources, self.context.layout.shards)
@@ -143,8 +134,8 @@ class Stripes(ProductPlan):
         return ((None, each) for each in Product(sums, one, self.context.workers).map(self.encode))
 
 
-def _product(blocks: Iterator[Factor], workers: Workers) -> Product:
+def _product(blocks: Iterator[Sided], workers: Workers) -> Product:
     held = list(blocks)
-    left, right = (Edges.merge(each.entries for each in held if each.is_left == side) for side in (True, False))
+    left, right = (Edges.merge(each.block for each in held if each.side == side) for side in (0, 1))
     held.clear()
     return Product(left, right, workers)

@@ -20,18 +20,9 @@ from graphsim.kernels.runtime.jit import Array
 from graphsim.mapreduce import staging
 from graphsim.mapreduce.context import SHUFFLED, Driver, Feed, Records
 from graphsim.mapreduce.plan import Input, Plan, Staged
-from graphsim.mapreduce.routing import Key, positions_by
+from graphsim.mapreduce.routing import Key, Sided, positions_by
 from graphsim.plans.grid import Census, Grid
 from graphsim.plans.table_input import Packed, TableInput, pack
-
-
-@dataclass(frozen=True)
-class Rows:
-    side: int
-    packed: Packed
-
-    def __len__(self) -> int:
-        return len(self.packed)
 
 
 @dataclass
@@ -96,7 +87,7 @@ class TablePlan(Plan):
         for rows, cells in self._place(side, table):
             for cell, chosen in positions_by(cells).items():
                 for batch in table.take(to_arrow(rows[chosen])).to_batches():
-                    yield from (((cell,), Rows(side, block)) for block in pack(batch))
+                    yield from (((cell,), Sided(side, block)) for block in pack(batch))
 
     def _place(self, side: int, table: pa.Table) -> Iterable[tuple[Array, Array]]:
         if self.grid:
@@ -104,8 +95,8 @@ class TablePlan(Plan):
         cells = hashes_of(table, self._operation.keys()) % np.uint64(self.cells or 1)
         return [(np.arange(len(table)), cells.astype(np.uint32))]
 
-    def reduce(self, _: Key, blocks: Iterator[Rows]) -> Records:
-        tables = self._operation.gather((each.side, pa.Table.from_batches([each.packed.unpack()])) for each in blocks)
+    def reduce(self, _: Key, blocks: Iterator[Sided]) -> Records:
+        tables = self._operation.gather((each.side, pa.Table.from_batches([each.block.unpack()])) for each in blocks)
         return ((None, batch) for batch in self._operation.reduce(tables, self.context.workers))
 
     def finish(self, driver: Driver | None) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from graphsim.core.names import NameIndex
+from graphsim.core.frames import stacked
 from graphsim.core.results import Frame
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.runtime.jit import Array
@@ -36,8 +36,5 @@ def top_of_all(parts: Iterable[Frame], top: int) -> Frame:
 
 
 def _top_of(parts: list[Frame], top: int) -> Frame:
-    index, (names, *values) = NameIndex(), zip(*(part.columns for part in parts), strict=True)
-    for some in names:
-        index.add(some)
-    joined = Frame([index.names(), *map(np.concatenate, values)])
+    joined = stacked(parts)
     return joined[top_rows(joined, top)]

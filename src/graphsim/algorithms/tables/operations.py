@@ -12,6 +12,7 @@ import pyarrow as pa
 from graphsim.algorithms.tables.aggregates import MERGES, Aggregate
 from graphsim.algorithms.tables.conditions import Condition
 from graphsim.algorithms.tables.rows import distinct, flags_of, is_first, kept
+from graphsim.core.batching import batched
 from graphsim.core.threads import Workers
 
 BATCH_ROWS = 1 << 16  # of results
@@ -64,7 +65,8 @@ class Operation:
 
         def mapped() -> Iterator[tuple[int, pa.Table]]:
             for side, batches in enumerate(tables):
-                for rows, own in workers.map(partial(count_and_map, side), _joined(batches)):
+                joined = map(pa.Table.from_batches, batched(batches, MAPPED_BYTES, lambda batch: batch.nbytes))
+                for rows, own in workers.map(partial(count_and_map, side), joined):
                     counts.update(own)
                     yield side, rows
 
@@ -206,14 +208,3 @@ def _numbered(columns: list[pa.Array]) -> pa.Table:
 
 def _whole(rows: pa.Table) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([column.combine_chunks() for column in rows.columns], rows.column_names)
-
-
-def _joined(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Table]:
-    held, size = [], 0
-    for batch in batches:
-        held.append(batch)
-        if (size := size + batch.nbytes) >= MAPPED_BYTES:
-            yield pa.Table.from_batches(held)
-            held, size = [], 0
-    if held:
-        yield pa.Table.from_batches(held)

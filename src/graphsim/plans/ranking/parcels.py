@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from graphsim.algorithms.ranking.progress import Progress
+from graphsim.core.frames import in_pieces
 from graphsim.core.names import Names, padded
 from graphsim.core.results import Frame
-from graphsim.core.threads import spans
 from graphsim.kernels.csr import offsets_of
 from graphsim.kernels.runtime.jit import Array
 from graphsim.mapreduce import routing
@@ -77,15 +77,10 @@ def unpack_names(arrays: dict[str, Array]) -> Names:
 
 def pack_scores(scores: Frame) -> Iterator[Record]:
     """Each of these records is a whole parcel, so a mapper can print it alone."""
-    for number, part in enumerate(in_blocks(scores)):
+    for number, part in enumerate(in_pieces(scores, routing.BLOCK_BYTES)):
         arrays = pack_names(part.columns[0]) | {"values": np.array(part.columns[1:])}
         yield from Parcel("scores", number, arrays=arrays).records(whole=True)
 
 
 def unpack_scores(record: Record) -> Frame:
     return Frame([unpack_names(record["arrays"]), *record["arrays"]["values"]])
-
-
-def in_blocks(scores: Frame) -> Iterator[Frame]:
-    sizes = offsets_of(scores.columns[0].lengths() + 16 * len(scores.columns[1:]))
-    return (scores[rows] for rows in spans(sizes, routing.BLOCK_BYTES))

@@ -12,16 +12,17 @@ from graphsim.algorithms.ranking.method import Method
 from graphsim.algorithms.ranking.progress import DONE, Progress
 from graphsim.algorithms.ranking.teleport import Teleport
 from graphsim.algorithms.ranking.top import top_of_all
+from graphsim.core.frames import in_pieces
 from graphsim.core.results import Columns, Frame
 from graphsim.errors import GraphsimError
 from graphsim.io.readers.weighted_nodes import read_weighted_nodes
 from graphsim.mapreduce.context import Driver, Feed, Records
 from graphsim.mapreduce.plan import Plan
-from graphsim.mapreduce.routing import Key
+from graphsim.mapreduce.routing import BLOCK_BYTES, Key
 from graphsim.plans.checkpoint import Checkpoint, Keeping
 from graphsim.plans.graph_input import GraphInput
 from graphsim.plans.iteration import Loop
-from graphsim.plans.ranking.parcels import Record, in_blocks, unpack_progress, unpack_scores
+from graphsim.plans.ranking.parcels import Record, unpack_progress, unpack_scores
 from graphsim.plans.ranking.shelf import Shelf
 from graphsim.plans.ranking.steps import Products
 
@@ -59,7 +60,8 @@ class Ranking(Plan):
         context = self.context
         scores, counts = iterate(self.graph.read(), self.method, self.graph.cleaning.weighted, context.workers)
         context.counts.update(counts)
-        return context.workers.map(context.encode, in_blocks(top_of_all([scores], self.top) if self.top else scores))
+        shown = top_of_all([scores], self.top) if self.top else scores
+        return context.workers.map(context.encode, in_pieces(shown, BLOCK_BYTES))
 
     def _read_teleport(self) -> Teleport | None:
         if self.teleport_file is None:
@@ -137,7 +139,7 @@ class Ranking(Plan):
 
     def merge_top(self, key: Key, parts: Iterator[Frame]) -> Records:
         assert self.top
-        return ((key, block) for block in in_blocks(top_of_all(parts, self.top)))
+        return ((key, block) for block in in_pieces(top_of_all(parts, self.top), BLOCK_BYTES))
 
     def finish(self, driver: Driver | None) -> None:
         context, nodes = self.context, self.context.counts["nodes"]

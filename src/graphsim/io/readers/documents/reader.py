@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from graphsim.core.batching import batched
 from graphsim.core.names import NameIndex, Names
 from graphsim.core.threads import Workers
 from graphsim.errors import InputError, UsageError, warn
@@ -49,15 +50,7 @@ class DocumentReader:
 
     def batches(self) -> Iterator[tuple[Names, list[str]]]:
         """Ids, and texts that are not blank."""
-        held, size = [], 0
-        for document in self._source:
-            held.append(document)
-            size += len(document.text or "") + OVERHEAD
-            if size >= BATCH:
-                yield self._batch(held)
-                held, size = [], 0
-        if held:
-            yield self._batch(held)
+        yield from map(self._batch, batched(self._source, BATCH, lambda each: len(each.text or "") + OVERHEAD))
         if isinstance(self._source, DocumentFiles):
             self.counts += self._source.counts
 

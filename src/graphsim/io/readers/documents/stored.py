@@ -11,6 +11,7 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from graphsim.core.batching import batched
 from graphsim.core.names import Names, padded
 from graphsim.errors import InputError
 from graphsim.io.detect.dialect import Dialect, TableOptions
@@ -136,7 +137,7 @@ class StoredCorpus:
         import pyarrow as pa
 
         documents = (document for document in self._documents if document.text is not None)
-        while some := [document for _, document in zip(range(TEXTS_A_PIECE), documents, strict=False)]:
+        for some in batched(documents, TEXTS_A_PIECE):
             batch = pa.record_batch({"id": [each.id for each in some], "text": [each.text for each in some]})
             yield Piece(np.array([self._numbers[each.path] for each in some]), batch)
 
