@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from graphsim.algorithms.components import labelled, roots_of
 from graphsim.algorithms.documents import removal
@@ -18,11 +19,10 @@ from graphsim.io.readers.documents.files import DocumentFiles, DocumentOptions
 from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_documents
 from graphsim.io.readers.documents.stored import Rereading, StoredCorpus
 from graphsim.io.readers.foreign import is_frame, is_missing
+from graphsim.io.readers.tabular.objects import of_object
+from graphsim.io.readers.tabular.table import from_values
 from graphsim.io.storage import publish
 from graphsim.io.writers.records import conformed, write_file
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 def dedupe(
@@ -40,7 +40,7 @@ def dedupe(
     text_field: str = DocumentOptions.text_field,
     encoding: str | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """The records that are left when one is kept of each group of near-duplicates, in order and with all their columns.
 
     `documents` and `against` are as for `near_duplicates`. Plain texts come back as id and text.
@@ -76,10 +76,6 @@ def dedupe(
 
 
 def _rereadable(documents: Any) -> Any:
-    import pyarrow as pa
-
-    from graphsim.io.readers.tabular.objects import of_object
-
     if is_frame(documents):
         batches = list(of_object(documents).batches())
         return pa.Table.from_batches(batches) if batches else documents
@@ -88,9 +84,7 @@ def _rereadable(documents: Any) -> Any:
     return list(documents) if isinstance(documents, Iterator) else documents
 
 
-def _kept(documents: Any, removed: Any) -> "pa.Table":
-    import pyarrow as pa
-
+def _kept(documents: Any, removed: Any) -> pa.Table:
     if is_frame(documents):
         table = pa.table(documents)
         return table.filter(~np.isin(np.arange(len(table)), removed))
@@ -99,9 +93,7 @@ def _kept(documents: Any, removed: Any) -> "pa.Table":
     return _table_of([each if isinstance(each, Mapping) else {"id": name, "text": each} for name, each in kept])
 
 
-def _kept_in_files(stored: StoredCorpus, reader: DocumentReader, ids: Names) -> "pa.Table":
-    import pyarrow as pa
-
+def _kept_in_files(stored: StoredCorpus, reader: DocumentReader, ids: Names) -> pa.Table:
     removed = stored.places(reader, ids)
     if stored.format == "jsonl":  # as a table, its numbers would be text
         lines = (line for piece in stored.lines() for line in piece.without(removed).tolist())
@@ -112,13 +104,10 @@ def _kept_in_files(stored: StoredCorpus, reader: DocumentReader, ids: Names) -> 
     return pa.Table.from_batches(conformed(batch, batches[0].schema) for batch in batches)
 
 
-def _table_of(records: Sequence[Mapping[str, Any]], otherwise: Sequence[str] = ("id", "text")) -> "pa.Table":
+def _table_of(records: Sequence[Mapping[str, Any]], otherwise: Sequence[str] = ("id", "text")) -> pa.Table:
     """A field whose values have no one type becomes text."""
-    import pyarrow as pa
 
-    from graphsim.io.readers.tabular.table import from_values
-
-    def column(field: str) -> "pa.Array":
+    def column(field: str) -> pa.Array:
         values = [record.get(field) for record in records]
         try:
             return pa.array(values, from_pandas=True)

@@ -1,9 +1,9 @@
 """The Python functions on documents. They take paths or texts, so they join a reader to an algorithm."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pyarrow as pa
 
 from graphsim.algorithms.documents.near_duplicates import Search
 from graphsim.algorithms.documents.tfidf import COLUMNS, map_ranked, weigh_all
@@ -17,9 +17,6 @@ from graphsim.errors import check_count
 from graphsim.io.readers.documents.files import DocumentOptions
 from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_documents
 from graphsim.kernels import csr
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 def near_duplicates(
@@ -37,7 +34,7 @@ def near_duplicates(
     text_field: str = DocumentOptions.text_field,
     encoding: str | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """The pairs of documents whose shingles have a Jaccard similarity of at least `threshold`, as u, v and score.
 
     `documents` is a path (a folder of text files, JSON Lines or a table), a list of paths or of texts,
@@ -48,8 +45,6 @@ def near_duplicates(
     >>> near_duplicates(texts, shingle="words:2", threshold=0.5).to_pylist()
     [{'u': 1, 'v': 2, 'score': 0.8}]
     """
-    import pyarrow as pa
-
     search, workers = Search(shingle, threshold, method, recall, seed, against is not None), Workers(threads)
     if groups:
         check_groups(search.query)
@@ -78,7 +73,7 @@ def tfidf(
     text_field: str = DocumentOptions.text_field,
     encoding: str | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Weigh each document's terms. Returns a table of doc, term and weight, with a document's heaviest terms first.
 
     A weight is (the term's count / the document's largest count) * log2(documents / documents with the term).
@@ -89,8 +84,6 @@ def tfidf(
     >>> tfidf({"a": "The cat, the hat", "b": "The dog"}, top_k=1).to_pylist()
     [{'doc': 'a', 'term': 'cat', 'weight': 0.5}, {'doc': 'b', 'term': 'dog', 'weight': 1.0}]
     """
-    import pyarrow as pa
-
     check_count("--top-k", top_k)
     workers = Workers(threads)
     reader = open_documents(documents, DocumentOptions(format, id_field, text_field, encoding), workers)
@@ -100,7 +93,7 @@ def tfidf(
     ids, places = labels_of(edges.names[is_document], reader.text_ids), np.cumsum(is_document) - 1
     words = edges.names.arrow
 
-    def as_batch(pairs: Pairs) -> "pa.RecordBatch":
+    def as_batch(pairs: Pairs) -> pa.RecordBatch:
         columns = ids.take(to_arrow(places[pairs.firsts()])), words.take(to_arrow(pairs.partners.columns))
         return pa.RecordBatch.from_arrays([*columns, to_arrow(pairs.scores.copy())], list(COLUMNS))
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
+import pyarrow as pa
+
 from graphsim.algorithms.evaluation import items, links
 from graphsim.algorithms.evaluation.trials import Trials, chosen_measures
 from graphsim.algorithms.similarity.items import NEAREST, ItemQuery
@@ -13,7 +15,6 @@ from graphsim.core.threads import Workers
 
 if TYPE_CHECKING:
     import networkx as nx
-    import pyarrow as pa
 
 
 def evaluate_links(
@@ -24,7 +25,7 @@ def evaluate_links(
     repeats: int = Trials.repeats,
     seed: int = Trials.seed,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """How well each measure finds hidden edges, as a table of measure, auc and precision, best first.
 
     Keywords mean what the options of `graphsim evaluate links` do; `measure` is one or a list, and by default all.
@@ -33,8 +34,6 @@ def evaluate_links(
     >>> evaluate_links(nx.caveman_graph(4, 8), measure="jaccard")["auc"].to_pylist()
     [1.0]
     """
-    import pyarrow as pa
-
     trials = Trials(hold_out, repeats, seed)
     table = links.evaluate_links(as_graph(graph), chosen_measures(measure), trials, Workers(threads))
     return pa.Table.from_batches([to_batch(table, links.COLUMNS)])
@@ -53,7 +52,7 @@ def evaluate_items(
     repeats: int = Trials.repeats,
     seed: int = Trials.seed,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """How well `recommend_items` finds hidden ratings, as a table of method, measure, ndcg and recall, best first.
 
     Keywords mean what the options of `graphsim evaluate items` do; `test` takes the same forms as `ratings`.
@@ -62,8 +61,6 @@ def evaluate_items(
     >>> evaluate_items(known, test=[("bob", "Brazil")], measure="cosine").to_pylist()[0]
     {'method': 'items', 'measure': 'cosine', 'ndcg': 1.0, 'recall': 1.0}
     """
-    import pyarrow as pa
-
     query = ItemQuery(nearest=nearest, min_common=min_common, min_weight=min_weight, weighted=weighted)
     trials, workers = Trials(hold_out, repeats, seed), Workers(threads)
     hidden = None if test is None else as_ratings(test, items.for_test(query), workers)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
+import pyarrow as pa
+
 from graphsim.algorithms.similarity import items
 from graphsim.algorithms.similarity.items import COLUMNS, NEAREST, ItemQuery, Ratings
 from graphsim.algorithms.similarity.recommend import TOP_K
@@ -14,7 +16,6 @@ from graphsim.errors import UsageError
 
 if TYPE_CHECKING:
     import networkx as nx
-    import pyarrow as pa
 
 
 def recommend_items(
@@ -29,7 +30,7 @@ def recommend_items(
     min_weight: float | None = None,
     weighted: bool = False,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Each user's best new items, best first, as a table of user, item, score and because.
 
     `ratings` is a graph whose edges lead from users to items, or (user, item[, rating]) rows, such as a data frame's.
@@ -39,8 +40,6 @@ def recommend_items(
     >>> recommend_items(watched, measure="jaccard").to_pylist()
     [{'user': 'bob', 'item': 'Brazil', 'score': 0.5, 'because': ['Alien']}]
     """
-    import pyarrow as pa
-
     query = ItemQuery(method, measure, nearest, min_common, min_weight, weighted, top_k, node_list(nodes))
     workers = Workers(threads)
     graph = as_ratings(ratings, query, workers)

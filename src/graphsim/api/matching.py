@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
+
+import pyarrow as pa
 
 from graphsim.algorithms.matching.grams import Census
 from graphsim.algorithms.matching.matches import BLANK, Matching
 from graphsim.api.components import groups_table
+from graphsim.api.labels import labels_of
 from graphsim.core.frames import stacked
 from graphsim.core.results import to_batch
 from graphsim.core.threads import Workers
 from graphsim.errors import UsageError, warn
 from graphsim.io.detect.dialect import TableOptions
-
-if TYPE_CHECKING:
-    import pyarrow as pa
+from graphsim.io.readers.tables import table_of
+from graphsim.io.readers.tabular.texts import TextRows
 
 On = str | int | Sequence[str | int]
 
@@ -35,7 +37,7 @@ def match(
     delimiter: str | None = None,
     encoding: str | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Each left row's best partners in the right table, or in its own, as a table of left, right and score.
 
     A table is a path, a list of paths, a data frame, a dict of columns or a list of dicts.
@@ -44,11 +46,6 @@ def match(
     >>> match({"name": ["Café Zoë", "Nord AB"]}, {"name": ["NORD, A.B.", "cafe zoe"]}, on="name").to_pylist()
     [{'left': 1, 'right': 2, 'score': 1.0}, {'left': 2, 'right': 1, 'score': 1.0}]
     """
-    import pyarrow as pa
-
-    from graphsim.io.readers.tables import table_of
-    from graphsim.io.readers.tabular.texts import TextRows
-
     matching, workers = Matching(right is not None, top_k, threshold, one_to_one, show, groups), Workers(threads)
     if right is None and right_on is not None:
         raise UsageError("--right-on needs a second table")
@@ -60,10 +57,7 @@ def match(
     compared = matching.compared(sides, census, workers)
     if census.blank:
         warn(f"{BLANK}, which match nothing: {census.blank:,}")
-    types = [
-        pa.large_string() if table.text_ids or rows.columns[0].integers is None else pa.int64()
-        for table, rows in zip(tables, sides, strict=True)
-    ]
+    types = [labels_of(rows.columns[0], table.text_ids).type for table, rows in zip(tables, sides, strict=True)]
     if groups:
         return groups_table(matching.forest(compared, workers), types[0])
     found = pa.Table.from_batches([to_batch(stacked(matching.matches(compared, workers)), matching.columns)])

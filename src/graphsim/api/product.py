@@ -12,9 +12,10 @@ import pyarrow as pa
 from graphsim.algorithms.product import COLUMNS, VECTOR_COLUMNS, Product, oriented, transposed_sides
 from graphsim.api import interop
 from graphsim.api.graph import Graph
+from graphsim.api.labels import labels_of
 from graphsim.core.cleaning import Cleaning
 from graphsim.core.edges import Edges
-from graphsim.core.results import to_arrow, to_batch
+from graphsim.core.results import to_batch
 from graphsim.core.threads import Workers
 from graphsim.errors import InputError, UsageError
 from graphsim.io.detect.dialect import ReadOptions
@@ -53,8 +54,7 @@ def multiply(
     left, text = _matrix(a, flips_a, reading, workers)
     right, more_text = (_vector(b, reading), False) if vector else _matrix(b, flips_b, reading, workers)
     product = Product(left, right, workers)
-    integers = None if text or more_text else product.names.integers
-    labels = product.names.arrow if integers is None else to_arrow(integers)
+    labels = labels_of(product.names, text or more_text)
     table = pa.Table.from_batches(product.map(lambda entries: to_batch(entries, COLUMNS, labels)))
     return table.select(list(VECTOR_COLUMNS)) if vector else table
 

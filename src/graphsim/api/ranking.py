@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyarrow as pa
 
 from graphsim.algorithms.ranking.hits import NORMS, Hits
 from graphsim.algorithms.ranking.in_process import iterate
@@ -22,7 +23,6 @@ from graphsim.errors import InputError, check_count
 
 if TYPE_CHECKING:
     import networkx as nx
-    import pyarrow as pa
 
 Nodes = Iterable[Any] | Mapping[Any, float]
 
@@ -38,7 +38,7 @@ def pagerank(
     iterations: int | None = None,
     top: int | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Rank the nodes by PageRank. Returns a table of node and rank, in node order or, with `top`, best first.
 
     Keywords mean what the options of `graphsim pagerank` do; `teleport` is a list of nodes, or a
@@ -65,7 +65,7 @@ def spam_mass(
     iterations: int | None = None,
     top: int | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Compare PageRank with TrustRank, whose teleport set is `trusted`. Returns node, pagerank, trustrank and mass.
 
     The mass is (pagerank - trustrank) / pagerank, and near 1 for link spam. `top` keeps the highest.
@@ -87,7 +87,7 @@ def hits(
     iterations: int | None = None,
     top: int | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Score hubs and authorities. Returns a table of node, hub and authority; with `top`, the best authorities.
 
     Keywords mean what the options of `graphsim hits` do.
@@ -109,9 +109,7 @@ def _teleport(nodes: Nodes, source: str) -> Teleport:
     return Teleport.listed(names_of(list(given))[0], weights, source)
 
 
-def _table(given: Any, method: Method, weighted: bool, top: int | None, threads: int | None) -> "pa.Table":
-    import pyarrow as pa
-
+def _table(given: Any, method: Method, weighted: bool, top: int | None, threads: int | None) -> pa.Table:
     check_count("--top", top)
     graph = as_graph(given, weighted)
     scores, _ = iterate(graph, method, weighted, Workers(threads))

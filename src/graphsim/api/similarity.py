@@ -6,6 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
+import pyarrow as pa
+
 from graphsim.algorithms.similarity.collections import UNKNOWN, sets_of, warn_of_unknown
 from graphsim.algorithms.similarity.frequencies import map_scores
 from graphsim.algorithms.similarity.groups import check_groups, group_forest
@@ -20,14 +22,12 @@ from graphsim.api.graph import Graph, as_graph
 from graphsim.api.interop import from_edges, node_list
 from graphsim.api.labels import labels_of, names_by_side, pairs_batch
 from graphsim.api.reading import read
-from graphsim.core import graph as core
 from graphsim.core.edges import Edges
-from graphsim.core.results import Columns, to_batch
+from graphsim.core.results import to_batch
 from graphsim.core.threads import Workers
 
 if TYPE_CHECKING:
     import networkx as nx
-    import pyarrow as pa
 
 
 def similarity(
@@ -46,7 +46,7 @@ def similarity(
     against: "Graph | nx.Graph | None" = None,
     groups: bool = False,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Score each pair of nodes that share a neighbour. Returns a table of u, v and score.
 
     Keywords mean what the options of `graphsim jaccard` do; `nodes` is a list of names, and `against` a graph.
@@ -58,8 +58,6 @@ def similarity(
     >>> similarity(graph, neighbors="in", measure="common", nodes=["y"], top_k=1).to_pylist()
     [{'u': 'y', 'v': 'x', 'score': 2.0}]
     """
-    import pyarrow as pa
-
     query = Query(
         measure, weighted, neighbors, "all", threshold, top_k, node_list(nodes), max_degree, distance, min_common
     )
@@ -87,7 +85,7 @@ def iter_similarity(
     distance: bool = False,
     against: "Graph | nx.Graph | None" = None,
     threads: int | None = None,
-) -> Iterator["pa.RecordBatch"]:
+) -> Iterator[pa.RecordBatch]:
     """The rows of `similarity` as record batches, computed as they are consumed, in bounded memory.
 
     >>> star = Graph.from_edges([(leaf, 0) for leaf in range(1, 2001)])
@@ -117,7 +115,7 @@ def histogram(
     min_common: int | None = None,
     distance: bool = False,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Count the scores that `similarity` would return, as a table of low, high and count.
 
     Bins are half-open. If the range ends at 1, a last row counts the scores of exactly 1.
@@ -129,8 +127,6 @@ def histogram(
     >>> histogram(graph, exact=True).to_pydict()
     {'value': [0.5, 1.0], 'count': [2, 1]}
     """
-    import pyarrow as pa
-
     binning = Binning.of(bins, range, exact)
     query = Query(
         measure, weighted, neighbors, "all", threshold, top_k, node_list(nodes), max_degree, distance, min_common
@@ -149,7 +145,7 @@ def recommend(
     min_mutual: int = 1,
     nodes: Iterable[Any] | None = None,
     threads: int | None = None,
-) -> "pa.Table":
+) -> pa.Table:
     """Each user's best candidates, best first, as a table of user, candidate, score and mutual_friends.
 
     Every edge is a mutual friendship, whichever way it points. Self-loops are ignored. For users and items,
@@ -159,18 +155,17 @@ def recommend(
     >>> recommend(square, nodes=[0]).to_pylist()
     [{'user': 0, 'candidate': 2, 'score': 2.0, 'mutual_friends': [1, 3]}]
     """
-    import pyarrow as pa
-
     query = friends_query(top_k, measure, min_mutual, node_list(nodes))
     graph = as_graph(graph)
     if not graph.undirected:
         warn_of_ratings(rating_signs(graph.num_nodes, graph.adjacency.rows(), graph.adjacency.columns))
-    return pa.Table.from_batches(_batches(friendships(graph), query, COLUMNS, graph.nodes, threads))
+    join, labels = Join(Sets.of(friendships(graph), query), query, Workers(threads)), graph.nodes
+    return pa.Table.from_batches(join.map(lambda pairs: to_batch(pairs, COLUMNS, labels)))
 
 
 def _sets(
     graph: Any, against: Any, pairs: Any, query: Query, groups: bool = False
-) -> tuple[Sets, Query, list["pa.Array"]]:
+) -> tuple[Sets, Query, list[pa.Array]]:
     """The sets, the query with `against` and `pairs`, and each side's names in their graph's type."""
     check_pairs(pairs, against is not None)
     is_word = isinstance(pairs, str) and pairs in PAIRS
@@ -193,11 +188,5 @@ def _listed(pairs: Any) -> Edges:
     return from_edges(pairs).unweighted
 
 
-def _pairs(sets: Sets, query: Query, labels: list["pa.Array"], threads: int | None) -> Iterator["pa.RecordBatch"]:
+def _pairs(sets: Sets, query: Query, labels: list[pa.Array], threads: int | None) -> Iterator[pa.RecordBatch]:
     return Join(sets, query, Workers(threads)).map(lambda pairs: pairs_batch(pairs, labels))
-
-
-def _batches(
-    graph: core.Graph, query: Query, columns: Columns, labels: "pa.Array", threads: int | None
-) -> Iterator["pa.RecordBatch"]:
-    return Join(Sets.of(graph, query), query, Workers(threads)).map(lambda pairs: to_batch(pairs, columns, labels))
