@@ -15,9 +15,9 @@ from graphsim.api.documents import read_sets
 from graphsim.core.names import Names
 from graphsim.core.threads import Workers
 from graphsim.io.readers import json_lines
-from graphsim.io.readers.documents.files import DocumentFiles, DocumentOptions
+from graphsim.io.readers.documents.files import DocumentOptions
 from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_documents
-from graphsim.io.readers.documents.stored import Rereading, StoredCorpus
+from graphsim.io.readers.documents.stored import StoredCorpus
 from graphsim.io.readers.foreign import is_frame, is_missing
 from graphsim.io.readers.tabular.objects import of_object
 from graphsim.io.readers.tabular.table import from_values
@@ -52,14 +52,10 @@ def dedupe(
     search, workers = Search(shingle, threshold, method, recall, seed, against is not None), Workers(threads)
     options, documents = DocumentOptions(format, id_field, text_field, encoding), _rereadable(documents)
     readers = [open_documents(each, options, workers) for each in (documents, *[against] * search.against)]
-    sources = [reader._source for reader in readers]
     if removed:
-        paths = [file.path for source in sources if isinstance(source, DocumentFiles) for file in source.files]
+        paths = [file.path for reader in readers if reader.files for file in reader.files.files]
         publish.check_file(os.fspath(removed), paths)
-    stored = None
-    if isinstance(sources[0], DocumentFiles):
-        sources[0].storage = Rereading(sources[0].storage)
-        stored = StoredCorpus(sources[0])
+    stored = StoredCorpus(readers[0].files) if readers[0].files else None
 
     sets = read_sets(readers, search, workers)
     if search.against:

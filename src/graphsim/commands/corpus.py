@@ -16,9 +16,6 @@ def add_corpus(parser: Options) -> None:
     add("--encoding", metavar="NAME", help="of the files that are not Unicode, such as cp1252")
 
 
-def corpus_of(options: argparse.Namespace) -> DocumentOptions:
-    return DocumentOptions(options.format, options.id_field, options.text_field, options.encoding)
-
-
 def corpus_input(given: argparse.Namespace) -> CorpusInput:
-    return CorpusInput(given.args or [STDIN], corpus_of(given))
+    reading = DocumentOptions(given.format, given.id_field, given.text_field, given.encoding)
+    return CorpusInput(given.args or [STDIN], reading)

@@ -6,9 +6,7 @@ from fractions import Fraction
 
 from graphsim.algorithms.documents.near_duplicates import METHODS, Search
 from graphsim.commands import options
-from graphsim.commands.corpus import corpus_of
-from graphsim.io.storage.files import STDIN
-from graphsim.plans.corpus_input import CorpusInput
+from graphsim.commands.corpus import corpus_input
 from graphsim.plans.near_duplicates import NearDuplicates
 
 
@@ -34,10 +32,8 @@ def add_search(add: options.Add, against: str) -> None:
     add("--against", metavar="OTHER", help=against)
 
 
-def near_duplicates_plan(
-    given: argparse.Namespace, answer: str, kind: type[CorpusInput] = CorpusInput
-) -> NearDuplicates:
-    threshold, corpus = Fraction(given.threshold), kind(given.args or [STDIN], corpus_of(given))
+def near_duplicates_plan(given: argparse.Namespace, answer: str) -> NearDuplicates:
+    threshold, corpus = Fraction(given.threshold), corpus_input(given)
     search = Search(given.shingle, threshold, given.method, given.recall, given.seed, given.against is not None)
     options.check_one_pipe(corpus.paths, given.against)
     other = replace(corpus, paths=[given.against]) if search.against else None

@@ -22,7 +22,7 @@ from graphsim.io.writers.records import copy_into
 from graphsim.mapreduce.context import Records
 from graphsim.mapreduce.plan import Plan
 from graphsim.plans.components import Components
-from graphsim.plans.dedupe import Dedupe, RereadCorpus
+from graphsim.plans.dedupe import Dedupe
 from graphsim.plans.near_duplicates import GROUPS, NEAREST
 
 
@@ -75,7 +75,7 @@ class MRDedupe(Job):
         given = self.options
         if is_remote(given.removed or ""):
             raise UsageError("--removed writes on this machine")
-        search = near_duplicates_plan(given, NEAREST if given.against else GROUPS, RereadCorpus)
+        search = near_duplicates_plan(given, NEAREST if given.against else GROUPS)
         finder = search if given.against else Components(search)
         by_name = "parquet" if (given.output_file or "").lower().endswith(".parquet") else None
         return Dedupe(finder, given.removed, given.output_format or by_name, bool(given.output_dir))

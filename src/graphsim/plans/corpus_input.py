@@ -56,12 +56,12 @@ class CorpusInput(Input):
         if self.document_files.format_of(max(files, key=lambda file: file.size)) == "text":
             return []  # a million small files should not become a million splits
         self.naming, self.context.layout = self.document_files.naming, driver.layout(size // BYTES_AN_EDGE)
-        tasks, tallies = self._count(in_place.deal(files, self.context.layout.reducers), driver)
-        for split, tally in zip(chain(*tasks), tallies, strict=True):
+        self.tasks, tallies = self._count(in_place.deal(files, self.context.layout.reducers), driver)
+        for split, tally in zip(chain(*self.tasks), tallies, strict=True):
             self._note(split, tally)
         if len({tally.by_position for tally in tallies if tally.records}) > 1:  # some file's ids may be FILE:N
-            self._count(tasks, driver, positions_known=True)
-        return tasks
+            self._count(self.tasks, driver, positions_known=True)
+        return self.tasks
 
     def _count(
         self, tasks: list[list[Split]], driver: Driver, positions_known: bool = False
@@ -92,7 +92,7 @@ class CorpusInput(Input):
                 raise repeated(document)
             return document
 
-        deque(DocumentReader(map(checked, self._in_split(split))).batches(), maxlen=0)
+        deque(DocumentReader(map(checked, self.files_in_task().in_split(split))).batches(), maxlen=0)
 
     def _note(self, split: Split, tally: Tally) -> None:
         self.document_files.descriptions.update(tally.descriptions)
@@ -104,13 +104,12 @@ class CorpusInput(Input):
                 reason, first._replace(record=first.record + split.records_before, line=line)
             )
 
-    def _in_split(self, split: Split) -> Iterator[Document]:
+    def files_in_task(self) -> DocumentFiles:
         assert self.naming
-        context = self.context
-        return DocumentFiles.in_task(self.naming, self.reading, context.storage, context.workers).in_split(split)
+        return DocumentFiles.in_task(self.naming, self.reading, self.context.storage, self.context.workers)
 
     def pieces_in(self, split: Split) -> Iterable[tuple[Names, Names]]:
-        return ((ids, pack(texts)) for ids, texts in DocumentReader(self._in_split(split)).batches())
+        return ((ids, pack(texts)) for ids, texts in DocumentReader(self.files_in_task().in_split(split)).batches())
 
     def batches(self, pieces: Iterator[tuple[Names, Names]]) -> Iterator[Batch]:
         return ((ids, texts.tolist(errors="surrogatepass")) for ids, texts in pieces)

@@ -10,12 +10,11 @@ import numpy as np
 from mrjob.step import MRStep
 
 from graphsim.algorithms.documents import removal
-from graphsim.core.names import Names, padded
+from graphsim.core.names import Names
 from graphsim.core.results import Frame
 from graphsim.core.threads import spans
 from graphsim.errors import GraphsimError
-from graphsim.io.readers.documents.files import DocumentFiles
-from graphsim.io.readers.documents.stored import Piece, Rereading, StoredCorpus, in_split
+from graphsim.io.readers.documents.stored import Piece, StoredCorpus, as_lines, in_split
 from graphsim.io.storage.files import is_remote
 from graphsim.io.storage.splits import Split
 from graphsim.io.writers.encoder import Encoded
@@ -34,15 +33,6 @@ IN_PLACE = [("jsonl", "jsonl"), ("parquet", "parquet"), ("orc", "parquet")]  # f
 
 
 @dataclass
-class RereadCorpus(CorpusInput):
-    """Remembers the splits, if tasks read it where it lies."""
-
-    def splits(self, driver: Driver) -> list[list[Split]]:
-        self.tasks = super().splits(driver)
-        return self.tasks
-
-
-@dataclass
 class Dedupe(Plan):
     finder: Plan  # whose results are documents with their groups, or with their nearest in another corpus
     removed_file: str | None = None
@@ -58,14 +48,13 @@ class Dedupe(Plan):
         return [self.removed_file] if self.removed_file else []
 
     @property
-    def _corpus(self) -> RereadCorpus:
+    def _corpus(self) -> CorpusInput:
         corpus = self.inputs["corpus"]
-        assert isinstance(corpus, RereadCorpus)
+        assert isinstance(corpus, CorpusInput)
         return corpus
 
     @cached_property
     def _stored(self) -> StoredCorpus:
-        self.context.storage = Rereading(self.context.storage)
         return StoredCorpus(self._corpus.document_files)
 
     # The form of the output
@@ -141,15 +130,12 @@ class Dedupe(Plan):
     def _blocks(self, piece: Piece) -> Iterator[Piece]:
         places, records = piece
         if not isinstance(records, Names):
-            return (Piece(places[each.first_row :][: len(each)], each) for each in pack(records, first_row=0))
+            return (Piece(places[each.first_row :][: len(each)], each) for each in pack(records))
         if self._loses_cr and (records.data == ord("\r")).any():
-            lines = [
-                self._for_runner(records.data[a:b].tobytes()) for a, b in zip(records.starts, records.ends, strict=True)
-            ]
-            records = Names.packed(padded(b"".join(lines)), offsets_of(np.array(list(map(len, lines)))))
-        return (
-            Piece(places[rows], records[rows]) for rows in spans(offsets_of(records.lengths()), routing.BLOCK_BYTES)
-        )
+            lines = (records.data[a:b].tobytes() for a, b in zip(records.starts, records.ends, strict=True))
+            records = as_lines(map(self._for_runner, lines))
+        parts = spans(offsets_of(records.lengths()), routing.BLOCK_BYTES)
+        return (Piece(places[rows], records[rows]) for rows in parts)
 
     @property
     def _loses_cr(self) -> bool:
@@ -167,12 +153,9 @@ class Dedupe(Plan):
         return [MRStep(mapper=self.keep if self.removed_ids is None else self.keep_of_split)]
 
     def keep_of_split(self, _: object, split: Split) -> Records:
-        corpus, context = self._corpus, self.context
-        assert corpus.naming
         assert self.encoding
         assert self.removed_ids is not None
-        documents = DocumentFiles.in_task(corpus.naming, corpus.reading, context.storage, context.workers)
-        ids, pieces = in_split(documents, split, self.stored_format)
+        ids, pieces = in_split(self._corpus.files_in_task(), split, self.stored_format)
         self.removed = np.flatnonzero(ids.isin(self.removed_ids))
         for places, records in pieces:
             whole = records if isinstance(records, Names) else conformed(records, self.encoding.schema)

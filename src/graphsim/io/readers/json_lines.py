@@ -12,17 +12,13 @@ from graphsim.io.readers.lines import count_lines, whole_lines
 _decode = json.JSONDecoder(strict=False).decode  # a bare tab in a string can mean only one thing
 
 
-def split_lines(text: bytes) -> Iterable[bytes]:
-    """The lines, whichever way they end. They may keep their ends."""
-    return text.splitlines(keepends=True) if b"\r" in text else io.BytesIO(text)  # the second is faster
-
-
 def numbered(path: str, blocks: Iterable[bytes], first: int = 1) -> Iterator[list[tuple[int, bytes]]]:
     """For each block, its lines that are not blank, with their numbers."""
     for text in whole_lines(path, blocks):
         if not text.isspace():
+            split = text.splitlines(keepends=True) if b"\r" in text else io.BytesIO(text)  # the second is faster
             # Files that were joined have a byte-order mark in the middle.
-            lines = (line.removeprefix(codecs.BOM_UTF8) for line in split_lines(text))
+            lines = (line.removeprefix(codecs.BOM_UTF8) for line in split)
             yield [(number, line) for number, line in enumerate(lines, first) if line and not line.isspace()]
         first += count_lines(text)
 

@@ -19,7 +19,7 @@ from graphsim.core.threads import ALONE, Workers
 from graphsim.errors import InputError, warn
 from graphsim.io.detect.dialect import TableOptions as TableOptions
 from graphsim.io.detect.signatures import recognise
-from graphsim.io.readers import workbook
+from graphsim.io.readers import json_lines, workbook
 from graphsim.io.readers.folders import live_files, partition_values
 from graphsim.io.readers.tabular import delimited, objects, records
 from graphsim.io.readers.tabular.columnar import TITLES, ColumnarFile
@@ -50,7 +50,7 @@ def table_of(given: Any, options: TableOptions = DETECT, workers: Workers = ALON
 
 def open_table(files: list[File], storage: Storage, options: TableOptions = DETECT, workers: Workers = ALONE) -> Table:
     """Files that have the same columns, in any order, as one table. Its rows can be read once."""
-    tables = (table for table in each_table(files, storage, options, workers) if table.columns)
+    tables = (table for table in each_table(live_files(files, storage), storage, options, workers) if table.columns)
     first = next(tables, None)
     if first is None:
         return Table(files[0].name if files else "the input", "table", options.names or (), lambda chosen: [])
@@ -69,11 +69,9 @@ def open_table(files: list[File], storage: Storage, options: TableOptions = DETE
     return replace(first, read=read)
 
 
-def each_table(
-    files: list[File], storage: Storage, options: TableOptions = DETECT, workers: Workers = ALONE
-) -> Iterator[Table]:
+def each_table(files: list[File], storage: Storage, options: TableOptions, workers: Workers = ALONE) -> Iterator[Table]:
     """A table for each file, which is good until the next is asked for."""
-    for file, stored in open_all(live_files(files, storage), storage):
+    for file, stored in open_all(files, storage):
         with file_table(Unpacked(file.name, stored), stored, options, workers=workers) as table:
             yield table
 
@@ -102,7 +100,7 @@ def file_table(
     if share.part:
         table = Table(path, "table", (), lambda chosen: [])
     elif format == "jsonl":
-        table = _renamed(records.open_json_lines(path, content.text(encoding)), options)
+        table = _renamed(records.of_batches(path, format, json_lines.batches(path, content.text(encoding))), options)
     elif format == "workbook":
         sheet = workbook.as_csv(path, b"".join(content.blocks()))
         table = delimited.open_text(path, sheet, replace(options, delimiter=","), workers)

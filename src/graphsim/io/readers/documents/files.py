@@ -11,7 +11,6 @@ from typing import IO, NamedTuple
 
 from graphsim.core.threads import Workers
 from graphsim.errors import InputError, warn
-from graphsim.io.detect.dialect import TableOptions
 from graphsim.io.detect.signatures import binary_format, ending
 from graphsim.io.readers import json_lines
 from graphsim.io.readers.documents import records
@@ -36,6 +35,9 @@ class Naming(NamedTuple):
     mixed: bool  # their names end differently
     alone: bool
 
+    def relative(self, path: str) -> str:
+        return _absolute(path).removeprefix(self.root)
+
 
 class DocumentFiles:
     """Goes through the files that `inputs` name, and remembers what it learnt about them."""
@@ -48,8 +50,8 @@ class DocumentFiles:
         self.descriptions: Counter[str] = Counter()
         self.counts: Counter[str] = Counter()
         self.lines, self.by_position = 0, False  # of a split: its lines of JSON, and whether records lack ids
-        folders = {os.path.dirname(absolute_path(file.path)) for file in files}
-        root = os.path.commonpath([*map(absolute_path, inputs), *folders] or ["/"]).rstrip("/") + "/"
+        folders = {os.path.dirname(_absolute(file.path)) for file in files}
+        root = os.path.commonpath([*map(_absolute, inputs), *folders] or ["/"]).rstrip("/") + "/"
         self.naming = Naming(root, len({ending(file.path) for file in files}) > 1, len(self.files) == 1)
 
     @classmethod
@@ -80,15 +82,13 @@ class DocumentFiles:
                         self.workers.progress("reading", done + position, total)
                     yield document
                 done += file.size
-        options = self.options
-        if set(self.formats.values()) == {"text"} and options != DocumentOptions(
-            options.format, encoding=options.encoding
-        ):
+        fields = self.options.id_field, self.options.text_field
+        if set(self.formats.values()) == {"text"} and fields != (DocumentOptions.id_field, DocumentOptions.text_field):
             warn("--id-field and --text-field have no effect on text files; for records, name their --format")
 
     def _documents(self, split: Split, content: Unpacked, stored: IO[bytes]) -> Iterator[Document]:
         file, encoding = split.file, content.encoding(self.options.encoding)
-        name = STDIN if file.path == STDIN else absolute_path(file.path).removeprefix(self.naming.root)
+        name = STDIN if file.path == STDIN else self.naming.relative(file.path)
         label = os.fsencode(name).decode(errors="backslashreplace")
         format = self.formats[file.name] = self._format(file, content.head, encoding)
         if format == "jsonl":
@@ -102,13 +102,13 @@ class DocumentFiles:
         """The file's first record says which fields to take, in every split."""
         path, share, encoding = split.name, split.share, content.encoding(self.options.encoding)
         lines = chain.from_iterable(json_lines.numbered(path, content.text(encoding)))
-        is_cut = share.parts > 1 and not content.compression and encoding == "utf-8" and b"\n" in content.head
-        if (share.part and not is_cut) or not (first := next(lines, None)):
+        cut = is_cut(split, content, encoding)
+        if (share.part and not cut) or not (first := next(lines, None)):
             return
         fields = records.json_fields(records.parse_line(path, *first), self.options)
         self._describe(f"jsonl, {fields.describe()}", content, encoding)
         self.by_position, lines = not fields.id, chain([first], lines)
-        if is_cut:
+        if cut:
             blocks = map(self._counted, lines_in(path, stored, share.of(split.file.size), MAX_LINE))
             lines = chain.from_iterable(json_lines.numbered(path, blocks, split.lines_before + 1))
         yield from records.in_json_lines(path, lines, fields, label, split.records_before + 1)
@@ -121,9 +121,7 @@ class DocumentFiles:
         from graphsim.io.readers.tables import file_table
 
         options = self.options
-        with file_table(
-            content, stored, TableOptions(options.format, encoding=options.encoding), share=split.share
-        ) as table:
+        with file_table(content, stored, options.for_tables, share=split.share) as table:
             if self.naming.mixed and options == DocumentOptions(encoding=options.encoding) and not table.get("text"):
                 self.formats[content.path] = "text"
                 if not split.share.part:
@@ -173,6 +171,11 @@ class DocumentFiles:
         return "table" if is_part and _heads_a_column(field, start[:9999].splitlines()[:1]) else "text"
 
 
+def is_cut(split: Split, content: Unpacked, encoding: str) -> bool:
+    """Does a split of JSON Lines hold only its own lines? Otherwise the first holds all."""
+    return split.share.parts > 1 and not content.compression and encoding == "utf-8" and b"\n" in content.head
+
+
 def _heads_a_column(name: str, lines: list[str]) -> bool:
     return any(name.casefold() == cell.strip('" ').casefold() for line in lines for cell in re.split("[,;|\t]", line))
 
@@ -185,7 +188,7 @@ def _resembles_json_lines(head: str, text_field: str) -> bool:
     return f'"{text_field}"' in first or all(map(json_lines.is_object, [first, rest.lstrip().partition("\n")[0]]))
 
 
-def absolute_path(path: str) -> str:
+def _absolute(path: str) -> str:
     if is_remote(path):
         return os.path.normpath(re.sub("^.*?://[^/]*/*", "/", path))
     return os.path.abspath(path.removeprefix("file://"))

@@ -6,7 +6,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -28,14 +28,6 @@ EMPTY, BINARY = "empty documents left out", "binary files left out"
 _PATH = re.compile(r"-|(?!https?:)(\S*[/*]\S*|.*/\*+|.*[\w*]\.[a-z][a-z0-9]{1,6})")
 
 
-class Origins(NamedTuple):
-    """Document i is record records[i] of the file paths[files[i]]; see `Document.record`."""
-
-    paths: list[str]
-    files: Array
-    records: Array
-
-
 class DocumentReader:
     """Goes through the documents once."""
 
@@ -43,6 +35,7 @@ class DocumentReader:
         self.counts: Counter[str] = Counter()
         self.characters = 0
         self.text_ids = False  # is any id other than an integer?
+        self.files = source if isinstance(source, DocumentFiles) else None
         self._source, self._ids = source, NameIndex()
         self.examples: dict[str, Document] = {}  # of what was left out, by reason
         self._paths: dict[str, int] = {}
@@ -51,8 +44,8 @@ class DocumentReader:
     def batches(self) -> Iterator[tuple[Names, list[str]]]:
         """Ids, and texts that are not blank."""
         yield from map(self._batch, batched(self._source, BATCH, lambda each: len(each.text or "") + OVERHEAD))
-        if isinstance(self._source, DocumentFiles):
-            self.counts += self._source.counts
+        if self.files:
+            self.counts += self.files.counts
 
     def _batch(self, documents: list[Document]) -> tuple[Names, list[str]]:
         ids, kept, texts = self._distinct_ids(documents), [], []
@@ -64,9 +57,9 @@ class DocumentReader:
                 reason = BINARY if text is None else EMPTY
                 self.counts[reason] += 1
                 self.examples.setdefault(reason, documents[i]._replace(text=""))
-        if isinstance(self._source, DocumentFiles):
+        if self.files:
             self._files.extend(self._paths.setdefault(document.path, len(self._paths)) for document in documents)
-        self._records.extend(document.record for document in documents)
+            self._records.extend(document.record for document in documents)
         self.counts["documents"] += len(texts)
         self.characters += sum(map(len, texts))
         self.text_ids = self.text_ids or any(isinstance(document.id, str) for document in documents)
@@ -88,13 +81,12 @@ class DocumentReader:
         """Of all that were read, even if they were left out."""
         return self._ids.names()
 
-    def origins(self, ids: Names) -> Origins:
-        """Where documents that were read came from. Those that Python gave have no paths, and all files are 0."""
-        places = self._ids.names().find(ids)
+    def origins(self, ids: Names) -> tuple[list[str], Array, Array]:
+        """Paths, files and records: document i is record records[i] of paths[files[i]]. See `Document.record`."""
+        places = self.ids.find(ids)
         if (places < 0).any():
             raise KeyError(ids[places < 0][:1].tolist()[0])
-        files = np.array(self._files)[places] if self._paths else np.zeros(len(ids), np.uint32)
-        return Origins(list(self._paths), files, np.array(self._records)[places])
+        return list(self._paths), np.array(self._files)[places], np.array(self._records)[places]
 
     def warn(self) -> None:
         """Say what was left out or perhaps misread, even where no summary is printed."""

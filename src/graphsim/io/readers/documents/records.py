@@ -6,7 +6,7 @@ from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from graphsim.errors import InputError, check_choice
-from graphsim.io.detect.dialect import TABLE_FORMATS, ReadOptions
+from graphsim.io.detect.dialect import TABLE_FORMATS, ReadOptions, TableOptions
 from graphsim.io.readers import json_lines
 
 if TYPE_CHECKING:
@@ -31,6 +31,10 @@ class DocumentOptions:
     def needs_ids(self) -> bool:
         """Only the default field may be absent."""
         return self.id_field != DocumentOptions.id_field
+
+    @property
+    def for_tables(self) -> TableOptions:
+        return TableOptions(self.format, encoding=self.encoding)
 
 
 class Document(NamedTuple):

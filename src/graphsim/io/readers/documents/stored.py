@@ -4,9 +4,9 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from graphsim.errors import InputError
 from graphsim.io.detect.dialect import Dialect, TableOptions
 from graphsim.io.detect.rows import Chunk, Rows
 from graphsim.io.readers import json_lines, lines
-from graphsim.io.readers.documents.files import DocumentFiles, absolute_path
+from graphsim.io.readers.documents.files import DocumentFiles, is_cut
 from graphsim.io.readers.documents.reader import DocumentReader
 from graphsim.io.readers.folders import partition_values
 from graphsim.io.storage.files import File, Storage, is_remote
@@ -69,7 +69,7 @@ class StoredCorpus:
     """Its `format` is that of the first file with a document: text, jsonl, table (CSV or TSV), parquet, ..."""
 
     def __init__(self, documents: DocumentFiles) -> None:
-        self._documents = documents
+        self._documents, documents.storage = documents, Rereading(documents.storage)
         self._lengths: dict[str, int] | None = None  # each file's records, once all have been read
         with closing(iter(documents)) as each:  # type: ignore[type-var]
             first = next((document.path for document in each if (document.text or "").strip()), None)
@@ -78,8 +78,8 @@ class StoredCorpus:
         self._holders = self._first = [file for file in documents.files if file.name == first]
         self._numbers = {file.name: number << RECORD_BITS for number, file in enumerate(documents.files)}
         self.dialect, self.header = Dialect("table"), b""
-        for file, content in self._opened(self._first if self.format == "table" else []):
-            self.dialect, self.header, _ = self._table_text(file, content)
+        for content in self._opened(self._first if self.format == "table" else []):
+            self.dialect, self.header, _ = self._table_text(content)
 
     @property
     def has_lines(self) -> bool:
@@ -98,40 +98,36 @@ class StoredCorpus:
     def _check(self) -> None:
         formats, files = self._documents.formats, self._documents.files
         self._holders = [file for file in files if formats[file.name] == self.format]
-        for file, content in self._opened([file for file in files if formats[file.name] != self.format]):
+        for content in self._opened([file for file in files if formats[file.name] != self.format]):
             if content.head.strip():
-                raise _mixed(f"{file.name} is {formats[file.name]} and {self._first[0].name} is {self.format}")
+                raise _mixed(f"{content.path} is {formats[content.path]} and {self._first[0].name} is {self.format}")
 
     def lines(self) -> Iterator[Piece]:
-        for file, content in self._opened(self._holders):
+        for content in self._opened(self._holders):
             if self.format == "jsonl":
-                yield from self._numbered(file, _json_lines(file.name, self._text(content)))
+                yield from self._numbered(content.path, _json_lines(content.path, self._text(content)))
                 continue
-            dialect, _, rows = self._table_text(file, content)
-            if dialect.header and (dialect.header, dialect.delimiters) != (
-                self.dialect.header,
-                self.dialect.delimiters,
+            dialect, _, rows = self._table_text(content)
+            if dialect.header and (
+                dialect.header != self.dialect.header or dialect.delimiters != self.dialect.delimiters
             ):
                 other = self._first[0].name
-                raise InputError(f"{file.name} is laid out otherwise than {other}; unite them with --output-format")
-            yield from self._numbered(file, rows)
+                raise InputError(f"{content.path} is laid out otherwise than {other}; unite them with --output-format")
+            yield from self._numbered(content.path, rows)
 
     def rows(self) -> Iterator[Piece]:
         """A text file is a row of id and text."""
         if self.format == "text":
             return self._texts()
-        return (piece for file, table in self._tables() for piece in self._numbered(file, table.batches()))
+        return (piece for table in self._tables() for piece in self._numbered(table.name, table.batches()))
 
     def columns(self) -> tuple[str, ...]:
-        return next((table.columns for _, table in self._tables() if table.columns), ("id", "text"))
+        return next((table.columns for table in self._tables() if table.columns), ("id", "text"))
 
-    def _tables(self) -> Iterator[tuple[File, "Table"]]:
-        from graphsim.io.readers.tables import file_table
+    def _tables(self) -> Iterator["Table"]:
+        from graphsim.io.readers.tables import each_table
 
-        options = TableOptions(self._documents.options.format, encoding=self._documents.options.encoding)
-        for file, stored in open_all(self._holders, self._documents.storage):
-            with file_table(Unpacked(file.name, stored), stored, options) as table:
-                yield file, table
+        return each_table(self._holders, self._documents.storage, self._documents.options.for_tables)
 
     def _texts(self) -> Iterator[Piece]:
         import pyarrow as pa
@@ -145,37 +141,32 @@ class StoredCorpus:
         """Each file that is kept, with its path below the corpus's folder."""
         gone = set(removed.tolist())
         kept = [file for file in self._documents.files if self._numbers[file.name] not in gone]
-        return ((self._relative(file), stored) for file, stored in open_all(kept, self._documents.storage))
+        naming = self._documents.naming
+        return ((naming.relative(file.path), stored) for file, stored in open_all(kept, self._documents.storage))
 
-    def _relative(self, file: File) -> str:
-        return absolute_path(file.path).removeprefix(self._documents.naming.root)
+    def _numbered(self, name: str, parts: Iterator[Any]) -> Iterator[Piece]:
+        expected = None if self._lengths is None else self._lengths.get(name, 0)
+        return _pieces(name, parts, self._numbers[name] + 1, expected)
 
-    def _numbered(self, file: File, parts: Iterator[Any]) -> Iterator[Piece]:
-        expected = None if self._lengths is None else self._lengths.get(file.name, 0)
-        return _pieces(file.name, parts, self._numbers[file.name] + 1, expected)
-
-    def _opened(self, files: list[File]) -> Iterator[tuple[File, Unpacked]]:
-        return ((file, Unpacked(file.name, stored)) for file, stored in open_all(files, self._documents.storage))
+    def _opened(self, files: list[File]) -> Iterator[Unpacked]:
+        return (Unpacked(file.name, stored) for file, stored in open_all(files, self._documents.storage))
 
     def _text(self, content: Unpacked) -> Iterator[bytes]:
         return content.text(content.encoding(self._documents.options.encoding))
 
-    def _table_text(self, file: File, content: Unpacked) -> tuple[Dialect, bytes, Iterator[Names]]:
+    def _table_text(self, content: Unpacked) -> tuple[Dialect, bytes, Iterator[Names]]:
         """How a table is laid out, all that stands above its rows, and those."""
-        from graphsim.io.readers.tabular.delimited import checked_columns, dialect_of
+        from graphsim.io.readers.tabular.delimited import checked_columns, in_chunks
 
-        blocks = lines.whole_lines(file.name, self._text(content))
-        head = next(blocks, b"")
-        dialect = dialect_of(Chunk(file.name, head), TableOptions(self._documents.options.format))
-        header = head[: min(Rows(Chunk(file.name, head), dialect).origins[:1], default=len(head))]
+        head, dialect, chunks = in_chunks(content.path, self._text(content), self._documents.options.for_tables)
+        header = head.data[: min(Rows(head, dialect).origins[:1], default=len(head.data))]
 
         def rows(chunk: Chunk) -> Names:
             found = Rows(chunk, dialect)
             ends = dict(pairwise([*found.origins.tolist(), len(chunk.data)]))
             checked_columns(found, [])  # drops the rows that are no records
-            return _as_lines([chunk.data[start : ends[start]] for start in found.origins.tolist()])
+            return as_lines([chunk.data[start : ends[start]] for start in found.origins.tolist()])
 
-        chunks = lines.chunks(file.name, chain([head], blocks), dialect, lines.MAX_LINE)
         return dialect, header and _ended(header), map(rows, chunks)
 
 
@@ -197,8 +188,8 @@ def in_split(documents: DocumentFiles, split: Split, format: str) -> tuple[Names
                     yield from table.batches()
                 return
             encoding, span = content.encoding(documents.options.encoding), split.share.of(split.file.size)
-            is_cut = split.share.parts > 1 and not content.compression and encoding == "utf-8" and b"\n" in content.head
-            blocks = lines_in(split.name, stored, span, lines.MAX_LINE) if is_cut else content.text(encoding)
+            cut = is_cut(split, content, encoding)
+            blocks = lines_in(split.name, stored, span, lines.MAX_LINE) if cut else content.text(encoding)
             yield from _json_lines(split.name, blocks)
 
     return ids, _pieces(split.name, parts(), 0, len(ids))
@@ -218,13 +209,13 @@ def _mixed(kinds: str) -> InputError:
 
 
 def _json_lines(name: str, blocks: Iterator[bytes]) -> Iterator[Names]:
-    return (_as_lines([line for _, line in some]) for some in json_lines.numbered(name, blocks))
+    return (as_lines([line for _, line in some]) for some in json_lines.numbered(name, blocks))
 
 
 def _ended(line: bytes) -> bytes:
     return line if line.endswith(b"\n") else line + b"\n"
 
 
-def _as_lines(records: list[bytes]) -> Names:
-    records = list(map(_ended, records))
-    return Names.packed(padded(b"".join(records)), offsets_of(np.fromiter(map(len, records), np.int64)))
+def as_lines(records: Iterable[bytes]) -> Names:
+    ended = list(map(_ended, records))
+    return Names.packed(padded(b"".join(ended)), offsets_of(np.fromiter(map(len, ended), np.int64)))

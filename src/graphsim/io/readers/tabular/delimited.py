@@ -22,13 +22,17 @@ from graphsim.io.readers.tabular.table import Table, distinct_names
 from graphsim.kernels import tokens
 
 
-def open_text(path: str, text: Iterator[bytes], options: TableOptions, workers: Workers) -> Table:
+def in_chunks(path: str, text: Iterator[bytes], options: TableOptions) -> tuple[Chunk, Dialect, Iterator[Chunk]]:
+    """The head, how it is laid out, and all the text in whole rows."""
     blocks = lines.whole_lines(path, text)
-    head = next(blocks, b"")
-    dialect = dialect_of(Chunk(path, head), options)
+    dialect = _dialect_of(head := Chunk(path, next(blocks, b"")), options)
+    return head, dialect, lines.chunks(path, chain([head.data], blocks), dialect, lines.MAX_LINE)
+
+
+def open_text(path: str, text: Iterator[bytes], options: TableOptions, workers: Workers) -> Table:
+    _, dialect, chunks = in_chunks(path, text, options)
 
     def read(chosen: list[int]) -> Iterator[list["pa.Array"]]:
-        chunks = lines.chunks(path, chain([head], blocks), dialect, lines.MAX_LINE)
         return workers.map(lambda chunk: checked_columns(Rows(chunk, dialect), chosen), chunks)
 
     details = (dialect.separated(), *[f"header on line {dialect.skip_lines}"] * bool(dialect.header))
@@ -52,7 +56,7 @@ def checked_columns(rows: Rows, chosen: list[int]) -> list["pa.Array"]:
     return [cells.arrow for cells in columns]
 
 
-def dialect_of(head: Chunk, options: TableOptions) -> Dialect:
+def _dialect_of(head: Chunk, options: TableOptions) -> Dialect:
     sample = Sample(head, ReadOptions(header=options.header, comment="none"))
     delimiters = options.delimiters or _delimiters(sample, options)
     rows = _below_remarks(sample, delimiters)

@@ -8,12 +8,14 @@ from typing import Any
 
 import pyarrow as pa
 
+from graphsim.core.batching import batched
 from graphsim.errors import UsageError
 from graphsim.io.readers.foreign import is_missing
-from graphsim.io.readers.tabular.records import of_records
+from graphsim.io.readers.tabular.records import of_batches
 from graphsim.io.readers.tabular.table import BATCH_ROWS, Table, distinct_names, from_values
 
 FRAME = "the data frame"
+RECORDS_A_BATCH = 1 << 14
 
 
 def of_object(given: Any) -> Table:
@@ -31,8 +33,9 @@ def of_object(given: Any) -> Table:
         rest = iter(given)
         first = next(rest, None)
         if first is None or isinstance(first, Mapping):
-            records = given if isinstance(given, list) else chain([first or {}], rest)
-            return replace(of_records("the records", records), first_row=0)
+            # A list is all at hand, so every field is found.
+            batches = iter([given]) if isinstance(given, list) else batched(chain([first or {}], rest), RECORDS_A_BATCH)
+            return replace(of_batches("the records", "records", batches), first_row=0)
     raise UsageError(f"expected a data frame or a list of dicts, not {type(given).__name__}")
 
 

@@ -1,29 +1,15 @@
 """JSON Lines, and lists of dicts: records that each name their own fields."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import pyarrow as pa
 
 from graphsim.errors import warn
-from graphsim.io.readers import json_lines
 from graphsim.io.readers.tabular.table import Table, from_values
 
-RECORDS_A_BATCH = 1 << 14
-
 Records = Sequence[Mapping[str, Any]]
-
-
-def open_json_lines(path: str, text: Iterator[bytes]) -> Table:
-    return of_batches(path, "jsonl", json_lines.batches(path, text))
-
-
-def of_records(name: str, records: Iterable[Mapping[str, Any]]) -> Table:
-    if isinstance(records, Sequence):  # all at hand, so every field is found
-        return of_batches(name, "records", iter([records]))
-    stream = iter(records)
-    return of_batches(name, "records", iter(lambda: list(islice(stream, RECORDS_A_BATCH)), []))
 
 
 def of_batches(name: str, format: str, batches: Iterator[Records]) -> Table:
