@@ -18,8 +18,7 @@ class Rounds(Plan):
     columns = {"number": "int"}  # noqa: RUF012
 
     def prepare(self, driver):
-        loop = Loop(driver, self.context)
-        loop.feed = Feed(staging.stage([0], driver.scratch("start")))
+        loop = Loop(driver, self.context, Feed(staging.stage([0], driver.scratch("start"))))
         assert loop.run(Rounds(last=False), list) == [1]
         return loop.feed
 

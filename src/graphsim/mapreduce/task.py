@@ -43,9 +43,6 @@ class Orders:
     appended: bool = False  # run a subclass's steps, on what the plan printed
     folder: str | None = None  # in which the last step stores Parquet, and then prints only receipts
 
-    def save(self, path: str) -> None:
-        Path(path).write_bytes(blocks.encode(self))
-
 
 def phases_of(steps: list[dict[str, Any]]) -> list[tuple[int, str]]:
     """Each step's number, with each role that it has."""

@@ -50,8 +50,8 @@ class VectorInput(TableInput):
     def entries(self) -> Edges:
         return Edges.merge(self.pieces())
 
-    def pieces(self) -> Iterator[Edges]:  # type: ignore[override]
-        for entries in vector_entries(self.table.name, self.read()):
+    def pieces(self) -> Iterator[Edges]:
+        for entries in vector_entries(self.table.name, self.counted(self.table.batches())):
             self.context.counts[ENTRIES] += len(entries.weights)
             yield from cut(Edges.number([entries]))
 

@@ -24,7 +24,7 @@ class Packed:
 
     data: bytes
     rows: int
-    first_row: int = 1  # of a staged piece: its place in the input, from 1
+    first_row: int  # its place in the batch that was packed
 
     def __len__(self) -> int:
         return self.rows
@@ -35,7 +35,7 @@ class Packed:
         return pa.ipc.open_stream(self.data).read_next_batch()
 
 
-def pack(batch: "pa.RecordBatch", first_row: int = 1) -> Iterator[Packed]:
+def pack(batch: "pa.RecordBatch", first_row: int = 0) -> Iterator[Packed]:
     """The batch as blocks of a few megabytes: at least one.
 
     >>> import pyarrow as pa
@@ -56,10 +56,7 @@ def pack(batch: "pa.RecordBatch", first_row: int = 1) -> Iterator[Packed]:
 
 @dataclass
 class TableInput(Input):
-    """The first mapper gets `Packed` blocks of what `read` gives."""
-
     reading: TableOptions
-    chosen: tuple[str, ...] | None = None  # the columns to read, if not all
     rows: int = 0  # these two count what has been read
     bytes_read: int = 0
 
@@ -70,18 +67,10 @@ class TableInput(Input):
 
         return open_table(self.files, self.context.storage, self.reading, self.context.workers)
 
-    def read(self) -> Iterator["pa.RecordBatch"]:
-        """The rows, once."""
-        return self.counted(self.table.batches(self.chosen))
-
     def counted(self, batches: Iterable["pa.RecordBatch"]) -> Iterator["pa.RecordBatch"]:
         for batch in batches:
             self.rows, self.bytes_read = self.rows + len(batch), self.bytes_read + batch.nbytes
             yield batch
-
-    def pieces(self) -> Iterator[Packed]:
-        for batch in self.read():
-            yield from pack(batch, self.rows - len(batch) + 1)
 
     def size(self, feed: Feed) -> tuple[int, bool]:
         return self.bytes_read // BYTES_AN_EDGE, False

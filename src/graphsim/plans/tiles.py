@@ -109,10 +109,8 @@ class Tiling:
         wanted = csr.build(edges.sources[is_wanted], edges.targets[is_wanted], csr.NO_WEIGHTS, size)
         members = csr.build(edges.sources[~is_wanted], edges.targets[~is_wanted], edges.weights, size)
         sides = None if i == j else (partition_of(edges.names, self.partitions) == j).astype(np.uint32)
-        sizes, holders = (
-            edges.values.get("size", np.zeros(size)),
-            edges.values.get("holders", np.zeros(size, np.uint32)),
-        )
+        sizes = edges.values.get("size", np.zeros(size))
+        holders = edges.values.get("holders", np.zeros(size, np.uint32))
         return Sets(edges.names, members, sizes, holders, wanted, sides)
 
 

@@ -7,6 +7,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 from mrjob.runner import MRJobRunner
@@ -15,7 +16,7 @@ from graphsim.errors import GraphsimError, UsageError, warn
 from graphsim.io.storage import publish
 from graphsim.io.storage.files import File, Storage, is_remote, literal
 from graphsim.io.writers.destination import Destination
-from graphsim.mapreduce import delivery, launcher, shipping
+from graphsim.mapreduce import blocks, delivery, launcher, shipping
 from graphsim.mapreduce.context import Feed, Records, pattern_of
 from graphsim.mapreduce.lines import LinesProtocol
 from graphsim.mapreduce.plan import Plan
@@ -207,7 +208,7 @@ class Driver(MRJobRunner):
 
     def _ship(self, orders: Orders) -> None:
         path, self._script_path = self.scratch("orders.txt"), self.scratch("graphsim_task.py")
-        orders.save(path)
+        Path(path).write_bytes(blocks.encode(orders))
         shipping.write_launcher(self._script_path, self.request.task_class)
         self._extra_args += [ORDERS, {"type": "file", "path": path, "name": None}]
         for each in path, self._script_path:
