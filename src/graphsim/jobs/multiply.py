@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from graphsim.algorithms.product import TRANSPOSES, transposed_sides
 from graphsim.commands import options
+from graphsim.commands.inputs import add_reading, reading_of
 from graphsim.commands.job import Job
-from graphsim.commands.reading import add_reading, reading_of
 from graphsim.core.cleaning import Cleaning
 from graphsim.errors import UsageError
 from graphsim.io.readers.matrices import vector_options

@@ -2,8 +2,8 @@
 
 from graphsim.algorithms.similarity.recommend import FRIENDSHIP, MEASURES, TOP_K, friends_query
 from graphsim.commands import options
+from graphsim.commands.inputs import add_reading, reading_of
 from graphsim.commands.job import Job
-from graphsim.commands.reading import add_reading, reading_of
 from graphsim.io.storage.files import STDIN
 from graphsim.mapreduce.plan import Plan
 from graphsim.plans.blocked import BlockedPlan

@@ -2,9 +2,9 @@
 
 from graphsim.algorithms.similarity.items import METHODS, ItemQuery
 from graphsim.commands import options
+from graphsim.commands.inputs import add_reading, reading_of
 from graphsim.commands.items import add_learning
 from graphsim.commands.job import Job
-from graphsim.commands.reading import add_reading, reading_of
 from graphsim.io.storage.files import STDIN
 from graphsim.kernels.measures import MEASURES
 from graphsim.mapreduce.plan import Plan

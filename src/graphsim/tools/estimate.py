@@ -18,7 +18,7 @@ from graphsim.algorithms.similarity.sets import Sets
 from graphsim.algorithms.similarity.whole_sets import WholeSets, ranks_of
 from graphsim.commands import options
 from graphsim.commands.console import ProgressBar, run_command
-from graphsim.commands.reading import add_reading, reading_of
+from graphsim.commands.inputs import add_reading, reading_of
 from graphsim.core.cleaning import Cleaning
 from graphsim.core.edges import Edges, NamedEdges
 from graphsim.core.graph import build_graph

@@ -10,8 +10,8 @@ from graphsim.algorithms.similarity.items import ItemQuery
 from graphsim.algorithms.similarity.recommend import FRIENDSHIP
 from graphsim.commands import options
 from graphsim.commands.console import ProgressBar, run_command
+from graphsim.commands.inputs import add_reading, reading_of
 from graphsim.commands.items import add_learning
-from graphsim.commands.reading import add_reading, reading_of
 from graphsim.core.cleaning import Cleaning
 from graphsim.core.graph import Graph
 from graphsim.core.results import Frame

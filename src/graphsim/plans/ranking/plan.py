@@ -15,7 +15,7 @@ from graphsim.algorithms.ranking.top import top_of_all
 from graphsim.core.frames import in_pieces
 from graphsim.core.results import Columns, Frame
 from graphsim.errors import GraphsimError
-from graphsim.io.readers.weighted_nodes import read_weighted_nodes
+from graphsim.io.readers.node_list import read_weighted_nodes
 from graphsim.mapreduce.context import Driver, Feed, Records
 from graphsim.mapreduce.plan import Plan
 from graphsim.mapreduce.routing import BLOCK_BYTES, Key
