@@ -5,7 +5,7 @@ import codecs
 import logging
 import time
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import cached_property
 from typing import Any, ClassVar, NoReturn
 
@@ -105,10 +105,8 @@ class Job(Task):
         started, context = time.perf_counter(), self._plan.context
         bar = console.ProgressBar(shown=not self.options.quiet)
         context.workers = Workers(self.options.threads, bar)
-        try:
+        with closing(bar):
             self._run_steps() if self._runner_name else self._run_here()
-        finally:
-            bar.close()
         warn_about_names(context.counts)
         if not self.options.quiet:
             counts = context.counts if context.counted else None

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from mrjob.runner import MRJobRunner
 
-from graphsim.errors import GraphsimError, UsageError, warn
+from graphsim.errors import UsageError
 from graphsim.io.storage import publish
 from graphsim.io.storage.files import File, Storage, is_remote, literal
 from graphsim.io.writers.destination import Destination
@@ -93,11 +93,9 @@ class Driver(MRJobRunner):
         return self.scratch("")
 
     def remove_temporary_folder(self) -> None:
-        try:
-            if self._started:
+        if self._started:
+            with publish.tidying():
                 self.storage.remove(self.temporary_folder())
-        except GraphsimError as error:
-            warn(f"temporary files may be left: {error}")
 
     def _cleanup_mode(self, mode: list[str] | None = None) -> list[str]:
         return mode or self._opts["cleanup" if self._ran_job else "cleanup_on_failure"]

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from graphsim.errors import InputError
 from graphsim.io.readers.tabular.table import BATCH_ROWS, Table, distinct_names, is_list
-from graphsim.io.storage.splits import WHOLE, Share
+from graphsim.io.storage.splits import Share
 
 TITLES = {"parquet": "Parquet", "orc": "ORC", "arrow": "Arrow"}
 
@@ -34,7 +34,7 @@ class ColumnarFile:
                 self._file = pa.ipc.open_file(file)
                 self._schema, self.groups = self._file.schema, self._file.num_record_batches
 
-    def table(self, share: Share = WHOLE) -> Table:
+    def table(self, share: Share) -> Table:
         """All the rows, or those in a share of the groups."""
         groups, first_row, counted_from = share.of(self.groups), 1, ""
         if self.format == "parquet":
@@ -47,12 +47,10 @@ class ColumnarFile:
         # pandas shows its index first, but stores it last, and one that counts evenly not at all.
         levels = index if len(index) > 1 else [name for name in index if not name.startswith("__index_level_")]
         stored = [*levels, *(name for name in self._schema.names if name not in index)]
-        if self.format == "parquet" and ranges:
-            counted = range(ranges[0]["start"], ranges[0]["stop"], ranges[0]["step"])
-            ranges = ranges if len(counted) == self._file.metadata.num_rows else []
-        ranges = ranges if self.format == "parquet" else []
+        counted = range(ranges[0]["start"], ranges[0]["stop"], ranges[0]["step"]) if ranges else range(0)
+        if self.format != "parquet" or len(counted) != self._file.metadata.num_rows:
+            ranges = []
         names = [*(str(each["name"]) for each in ranges), *stored]
-
         indexed = len(ranges) + len(levels) == 1
 
         def read(chosen: list[int]) -> Iterator[list["pa.Array"]]:
