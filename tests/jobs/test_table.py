@@ -215,3 +215,18 @@ def test_a_lone_column_that_looks_like_a_title_and_a_table_draws_a_warning(tmp_p
     with pytest.warns(graphsim.GraphsimWarning, match="--format tsv"):
         run(MRTable, "project", tmp_path / "part", "--columns", "1")
     assert len(run(MRTable, "project", tmp_path / "part", "--columns", "1", "--format", "tsv").lines) == 4
+
+
+@pytest.mark.parametrize("format", ["tsv", "csv"])
+@pytest.mark.parametrize("name", ["b", "two\nlines"])
+def test_a_row_that_equals_the_header_is_read_back(write, tmp_path, format, name):
+    cells = [("a", name), *((str(n), "x") for n in range(20))]
+    path = write("".join(f'{a},"{b}"\n' for a, b in [cells[0], *cells]))
+    how = ["-o", str(tmp_path / "out"), "--output-format", format, "--partitions", "3", "-D", "mapreduce.job.reduces=3"]
+    job = MRTable(["union", str(path), str(path), *how])
+    with job.make_runner() as runner:
+        runner.run()
+        parts = [part.read_bytes() for part in (tmp_path / "out").glob("part-*")]
+        assert len(parts) == 3
+        for chunks in runner.cat_output(), [chunk for part in parts for chunk in (part, b"")]:
+            assert sorted((row["a"], row[name]) for _, row in job.parse_output(chunks)) == sorted(cells)

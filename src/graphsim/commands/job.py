@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from functools import cached_property
+from itertools import groupby
 from typing import Any, ClassVar, NoReturn
 
 from mrjob.options import _RUNNER_OPTS
@@ -93,7 +94,9 @@ class Job(Task):
     def parse_output(self, chunks: Iterable[bytes]) -> Records:
         if self._appended:
             return super().parse_output(chunks)
-        return self.output_protocol().records(to_lines(chunks), with_headers=bool(self.options.output_dir))
+        parts = (to_lines(part) for is_part, part in groupby(chunks, bool) if is_part)  # mrjob puts b"" between them
+        records, with_header = self.output_protocol().records, bool(self.options.output_dir)
+        return (record for lines in parts for record in records(lines, with_header))
 
     # Running
 

@@ -20,12 +20,13 @@ from graphsim.mapreduce.lines import LinesProtocol
 ATTEMPTS = "_attempts"  # within a folder of Parquet, until it is published
 
 
-def lines_of(parts: list[File], storage: Storage) -> Generator[bytes, None, None]:
-    """What the job printed, or would have if its tasks had not stored it as Parquet."""
+def lines_of(parts: list[File], storage: Storage, header: bytes = b"") -> Generator[bytes, None, None]:
+    """What the job printed, or would have if its tasks had not stored it as Parquet; without each part's header."""
     if parts and parts[0].path.endswith(".parquet"):
         yield from chain.from_iterable(_parquet_lines(part, storage) for part in parts)
     else:
         for file in storage.open_parts([part for part in parts if part.size]):
+            file.read(len(header))
             yield from file
 
 

@@ -4,6 +4,7 @@ import csv
 import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from pybase64 import b64decode, b64encode
@@ -35,10 +36,13 @@ class LinesProtocol:
         text = line.decode().rstrip("\n")
         return (None, text) if self._encoder.paper_style else self._record(text.split("\t"))
 
-    def records(self, lines: Iterable[bytes], with_headers: bool = True) -> Iterator[tuple[Any, Any]]:
-        """`read`, for every format. Only the parts of -o have headers."""
-        format = self._encoder.format
-        lines = (line for line in lines if not (with_headers and line == self._encoder.header))
+    def records(self, lines: Iterable[bytes], with_header: bool = False) -> Iterator[tuple[Any, Any]]:
+        """`read`, for every format. Only a first line is taken for the header, since a row may look the same."""
+        format, header = self._encoder.format, self._encoder.header
+        if with_header and header:
+            lines = iter(lines)
+            top = list(islice(lines, header.count(b"\n")))
+            lines = lines if b"".join(top) == header else chain(top, lines)
         if format == "parquet":
             return (self._record(row.values()) for batch in self.batches(lines) for row in batch.to_pylist())
         if format == "jsonl":

@@ -237,11 +237,19 @@ class Driver(MRJobRunner):
     def parts(self, folder: str) -> list[File]:
         return self.storage.find(pattern_of(folder)) or []
 
+    @property
+    def _header(self) -> bytes:
+        """With which each part of the plan's results starts."""
+        return self.context.encoder.header if self._published and not self.request.appended else b""
+
     def results(self) -> Records:
-        return LinesProtocol(self.context.encoder).records(delivery.lines_of(self.parts(self._printed), self.storage))
+        lines = delivery.lines_of(self.parts(self._printed), self.storage, self._header)
+        return LinesProtocol(self.context.encoder).records(lines)
 
     def cat_output(self) -> Iterator[bytes]:
-        return delivery.lines_of(self.parts(self._output_dir), self.storage)
+        """A header comes once, since a later one could not be told from a row."""
+        yield from filter(None, [self._header])
+        yield from delivery.lines_of(self.parts(self._output_dir), self.storage, self._header)
 
     def deliver(self) -> None:
         """Copy the parts, in order, to standard output or --output-file."""
