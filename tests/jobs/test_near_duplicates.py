@@ -62,7 +62,7 @@ def test_any_partitions_give_the_lines_of_one_process(texts, shingle, threshold,
     # At this recall MinHash misses many pairs, and it must miss the same ones.
     options = flags({"shingle": shingle, "threshold": threshold, "method": "minhash" if by_minhash else "exact"})
     with plain.as_file(texts) as path, mock.patch.object(routing, "BLOCK_BYTES", 256):
-        args = [path, *options, "--recall", 0.5]
+        args = [path, *options, *["--recall", 0.5] * by_minhash]
         on_runner = run(MRNearDuplicates, *args, "-r", "inline", "--partitions", partitions)
         assert sorted(on_runner.lines) == sorted(run(MRNearDuplicates, *args).lines)
 
@@ -168,3 +168,13 @@ def test_bad_options(options, message):
         graphsim.near_duplicates(NOTICES, **options)
     with pytest.raises(graphsim.UsageError, match=message):
         run(MRNearDuplicates, NOTICES, *flags(options))
+
+
+@pytest.mark.parametrize(("name", "value"), [("recall", 0.5), ("seed", 3)])
+def test_options_of_minhash_draw_a_warning_without_it(name, value):
+    texts, message = {"a": "one text", "b": "one text"}, f"--{name} has no effect without --method minhash"
+    with pytest.warns(graphsim.GraphsimWarning, match=message):
+        graphsim.dedupe(texts, **{name: value})
+    with plain.as_file(texts) as path, pytest.warns(graphsim.GraphsimWarning, match=message) as warned:
+        run(MRNearDuplicates, path, f"--{name}", value, "-r", "inline")
+    assert sum(each.category is graphsim.GraphsimWarning for each in warned) == 1

@@ -58,6 +58,7 @@ def near_duplicates(
 
 
 def read_sets(readers: list[DocumentReader], search: Search, workers: Workers) -> Sets:
+    search.warn_of_idle()
     sets = search.sets([reader.batches() for reader in readers], workers)
     for reader in readers:
         reader.warn()

@@ -21,7 +21,7 @@ from graphsim.kernels import csr
 from graphsim.kernels.csr import Csr, offsets_of, tally
 from graphsim.kernels.runtime.jit import Array
 from graphsim.mapreduce import routing
-from graphsim.mapreduce.context import Records
+from graphsim.mapreduce.context import Driver, Records
 from graphsim.mapreduce.routing import Key
 from graphsim.plans.components import whole
 from graphsim.plans.corpus_input import CorpusInput
@@ -67,6 +67,10 @@ class NearDuplicates(JoinPlan):
 
     def compute(self) -> Iterable[Any]:
         return self._results(self.search.sets([each.reader.batches() for each in self._corpora], self.context.workers))
+
+    def finish(self, driver: Driver | None) -> None:
+        super().finish(driver)
+        self.search.warn_of_idle()
 
     @property
     def joining(self) -> Query:

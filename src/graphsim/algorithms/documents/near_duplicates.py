@@ -22,7 +22,7 @@ from graphsim.core.edges import Edges
 from graphsim.core.names import NameIndex, Names
 from graphsim.core.results import Pairs
 from graphsim.core.threads import Workers
-from graphsim.errors import UsageError, check_choice
+from graphsim.errors import UsageError, check_choice, warn
 from graphsim.kernels import csr
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.measures import JACCARD, score
@@ -51,6 +51,11 @@ class Search:
         if not isinstance(self.seed, Integral):
             raise UsageError(f"--seed must be a whole number, not {self.seed!r}")
         _ = self.shingling, self.banding
+
+    def warn_of_idle(self) -> None:
+        for name in () if self.banding else ("recall", "seed"):
+            if getattr(self, name) != getattr(Search, name):
+                warn(f"--{name} has no effect without --method minhash")
 
     @cached_property
     def shingling(self) -> Shingling:
