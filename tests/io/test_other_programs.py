@@ -326,7 +326,7 @@ def test_workbooks(tmp_path):
         FRAME.to_excel(book, sheet_name="more")
     with pytest.warns(GraphsimWarning, match="only the sheet 'links'"):
         assert arcs_of(graphsim.read(path)) == expect("7>#a 007>10000000000")
-    with mock.patch.dict(sys.modules, python_calamine=None), pytest.raises(InputError, match=r"graphsim\[excel\]"):
+    with mock.patch.dict(sys.modules, python_calamine=None), pytest.raises(InputError, match="python-calamine"):
         graphsim.read(path)
 
 

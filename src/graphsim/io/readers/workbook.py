@@ -21,7 +21,7 @@ def as_csv(path: str, content: bytes) -> Iterator[bytes]:
     try:
         import python_calamine as calamine
     except ImportError:
-        raise InputError(f"{path} is a workbook; pip install 'graphsim[excel]' to read it, or save it as CSV") from None
+        raise InputError(f"{path} is a workbook; pip install python-calamine to read it, or save it as CSV") from None
     try:
         if content.startswith(b"PK"):
             _check_size(path, zipfile.ZipFile(io.BytesIO(content)))
