@@ -21,6 +21,7 @@ from graphsim.jobs.near_duplicates import MRNearDuplicates
 from graphsim.jobs.pagerank import MRPageRank
 from graphsim.jobs.recommend import MRRecommend
 from graphsim.jobs.spam_mass import MRSpamMass
+from graphsim.jobs.table import MRTable
 from graphsim.jobs.tfidf import MRTfidf
 
 PAGES = ROOT / "datasets" / "pages"
@@ -179,3 +180,10 @@ def echo(_):
 def test_refusals(job, args, message):
     with pytest.raises(graphsim.UsageError, match=message):
         run(job, FRIENDS, *args)
+
+
+@pytest.mark.parametrize("keeps_parts", [False, True])
+def test_steps_after_a_table_print_no_header(tmp_path, keeps_parts):
+    echo = subclass(MRTable, lambda _: [MRStep(mapper=lambda _, row: [("row", row)])])
+    how = ["-o", tmp_path / "out", "--cat-output"] * keeps_parts
+    assert run(echo, "group", ROOT / "datasets" / "ratings.csv", *how).lines == ['"row"\t{"count(*)": "26"}']

@@ -12,6 +12,7 @@ from pybase64 import b64encode
 from graphsim.io.storage.files import File, Storage
 from graphsim.io.storage.streams import BLOCK
 from graphsim.io.writers.destination import Destination, parquet_writer
+from graphsim.io.writers.encoder import Encoder
 from graphsim.mapreduce import side_files
 from graphsim.mapreduce.blocks import BlockProtocol
 from graphsim.mapreduce.context import Context
@@ -30,9 +31,9 @@ def lines_of(parts: list[File], storage: Storage, header: bytes = b"") -> Genera
             yield from file
 
 
-def deliver(parts: list[File], destination: Destination, context: Context, kept: bool) -> None:
+def deliver(parts: list[File], destination: Destination, encoder: Encoder, context: Context, kept: bool) -> None:
     """`kept` says that the parts are the user's own -o."""
-    encoder, parts = context.encoder, [part for part in parts if part.size]
+    parts = [part for part in parts if part.size]
     as_they_are = destination.format != "parquet" and not (kept or encoder.header)
     if (
         as_they_are

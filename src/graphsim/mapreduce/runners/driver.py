@@ -16,6 +16,7 @@ from graphsim.errors import UsageError
 from graphsim.io.storage import publish
 from graphsim.io.storage.files import File, Storage, is_remote, literal
 from graphsim.io.writers.destination import Destination
+from graphsim.io.writers.encoder import Encoder
 from graphsim.mapreduce import blocks, delivery, launcher, shipping
 from graphsim.mapreduce.context import Feed, Records, pattern_of
 from graphsim.mapreduce.lines import LinesProtocol
@@ -254,4 +255,5 @@ class Driver(MRJobRunner):
     def deliver(self) -> None:
         """Copy the parts, in order, to standard output or --output-file."""
         parts = self.parts(self._output_dir)
-        delivery.deliver(parts, self.request.destination, self.context, kept=bool(self._published))
+        encoder = Encoder({}) if self.request.appended else self.context.encoder  # their lines have no header
+        delivery.deliver(parts, self.request.destination, encoder, self.context, kept=bool(self._published))
