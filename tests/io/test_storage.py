@@ -81,3 +81,12 @@ def test_what_cannot_be_removed_is_named(tmp_path, monkeypatch):
         with pytest.warns(GraphsimWarning, match="may be left: .*part-00000: Permission denied"):
             Storage().remove(str(tmp_path / "job"))
     assert os.listdir(tmp_path) == ["job"]
+
+
+def test_a_small_file_is_on_disk_before_it_replaces_another(tmp_path, monkeypatch):
+    path, flushed = tmp_path / "out", []
+    monkeypatch.setattr(os, "fsync", lambda file: flushed.append((path.read_text(), os.fstat(file).st_size)))
+    monkeypatch.setattr("graphsim.io.storage.publish.FLUSHED", 5)
+    for text in "old", "newer", "too large":
+        Storage().write(str(path), text)
+    assert flushed == [("old", 5)]

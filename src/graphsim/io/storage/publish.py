@@ -4,10 +4,13 @@ import errno
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from graphsim.errors import GraphsimError, UsageError, explain, warn
+
+# A rename may reach the disk before the data, so that a power cut leaves neither the old file nor the new.
+FLUSHED = 16 << 20  # bytes; a larger file would keep the run waiting for the disk
 
 
 class ReaderLeft(BrokenPipeError):
@@ -78,6 +81,10 @@ def new_file(path: str) -> Iterator[IO[bytes]]:
             if os.path.exists(final):
                 shutil.copymode(final, partial)
             yield file
+            if os.path.exists(final) and file.tell() <= FLUSHED:
+                file.flush()
+                with suppress(OSError):  # not every file system can
+                    os.fsync(file.fileno())
         os.replace(partial, final)
     except PermissionError as error:
         raise GraphsimError(f"cannot write {path}: {error.strerror}") from error
