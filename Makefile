@@ -20,8 +20,9 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 
 # Starts each Hadoop unless it is up, and then stops it too. ONLY= picks tests by name.
+# A job mostly does one thing at a time, and often waits, so three of them keep two cores busy.
 test-cluster: .venv/has-dev .venv/has-spark
-	$(BIN)/pytest -m cluster tests/cluster --durations 10 $(if $(ONLY),-k "$(ONLY)")
+	$(BIN)/pytest -m cluster tests/cluster -n 3 --dist loadgroup --durations 10 $(if $(ONLY),-k "$(ONLY)")
 
 test-wheel: .venv/has-dev
 	$(BIN)/pytest -m wheel -n auto

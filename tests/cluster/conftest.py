@@ -6,6 +6,7 @@ def test_something(hadoop):
     assert hadoop.cat("out") == [...]
 """
 
+import fcntl
 import gzip
 import os
 import subprocess
@@ -13,7 +14,7 @@ import sys
 import sysconfig
 import uuid
 import venv
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,7 @@ from support import ROOT
 from graphsim.kernels.runtime import cache
 
 HOME = ROOT.resolve() / ".hadoop"
+SESSION = f"hdfs:///tests/{uuid.uuid4().hex[:8]}"  # several may use one Hadoop at once
 
 
 class Hadoop:
@@ -29,7 +31,7 @@ class Hadoop:
 
     def __init__(self, python, home=HOME):
         self.home, self.command = home, [home / "bin" / "hadoop"]
-        self.folder = f"hdfs:///tests/{uuid.uuid4().hex[:8]}"
+        self.folder = f"{SESSION}/{uuid.uuid4().hex[:8]}"
         self.args = ["-r", "hadoop", "--python-bin", python, "--hadoop-tmp-dir", self.path("tmp")]
         self.args += ["--cmdenv", f"GRAPHSIM_KERNEL_CACHE={cache.folder()}"]  # already compiled
 
@@ -58,6 +60,12 @@ class Hadoop:
         return {row[7].removeprefix(self.path("")): int(row[4]) for row in rows if row[0].startswith("-")}
 
 
+@pytest.fixture(autouse=True)
+def _short_lived_spark(monkeypatch):
+    """Over a few seconds, Java's optimising compiler and parallel collector cost more than they save."""
+    monkeypatch.setenv("SPARK_SUBMIT_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-UsePerfData -Xms256m")
+
+
 @pytest.fixture(scope="session")
 def bare_python(tmp_path_factory):
     """A Python with nothing but its standard library."""
@@ -82,20 +90,28 @@ def task_python(tmp_path_factory):
 
 @contextmanager
 def running(script, home):
-    """Starts a Hadoop unless it is up, and then also stops it."""
+    """Starts a Hadoop unless it is up. In that case the last session to leave it stops it."""
     if sys.platform != "linux":
         pytest.skip("the test Hadoop needs Linux")
     control, command = ROOT / "cluster" / "hadoop" / script, home / "bin" / "hadoop"
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"PYTHON": sys.executable}
-    was_up = command.exists() and not subprocess.run([command, "version"], capture_output=True).returncode
-    try:
-        if not was_up or script == "hosts":  # a worker may have been killed
-            subprocess.run([control, "up"], env=env, check=True)
-        yield control
-        subprocess.run([command, "fs", "-rm", "-r", "-f", "/tests"], capture_output=True)
-    finally:
+    borrowed = home / "run" / "started-by-tests"  # `down` removes it
+    home.mkdir(parents=True, exist_ok=True)
+    with open(home / "sessions.lock", "w") as sessions:
+        fcntl.flock(sessions, fcntl.LOCK_SH)
+        was_up = command.exists() and not subprocess.run([command, "version"], capture_output=True).returncode
+        subprocess.run([control, "up"], env=env, check=True)  # it may still be starting, or have lost a worker
         if not was_up:
-            subprocess.run([control, "down"], check=True)
+            borrowed.touch()
+        try:
+            yield control
+            subprocess.run([command, "fs", "-rm", "-r", "-f", SESSION], capture_output=True)
+        finally:
+            fcntl.flock(sessions, fcntl.LOCK_UN)
+            with suppress(BlockingIOError):
+                fcntl.flock(sessions, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                if borrowed.exists():
+                    subprocess.run([control, "down"], check=True)
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""Components, dedupe and match on real HDFS and YARN."""
+"""Components, dedupe, match, and jaccard with further inputs, on real HDFS and YARN."""
 
 import random
 
@@ -9,6 +9,7 @@ from support import ROOT, cli, run
 from graphsim.io.readers.documents.stored import StoredCorpus
 from graphsim.jobs.components import MRComponents
 from graphsim.jobs.dedupe import MRDedupe
+from graphsim.jobs.jaccard import MRJaccard
 from graphsim.jobs.match import MRMatch
 from graphsim.plans import components, corpus_input
 
@@ -24,6 +25,16 @@ def test_components_by_stars(hadoop, tmp_path, monkeypatch):
     expected = run(MRComponents, local)
     assert sorted(hadoop.cat("out")) == sorted(expected.lines)
     assert job.counts["in the largest"] == expected.counts["in the largest"] > 2
+
+
+def test_listed_pairs_of_two_collections(hadoop, tmp_path):
+    draw, paths = random.Random(0), [tmp_path / name for name in ("ours", "theirs", "pairs")]
+    for path, (source, target) in zip(paths, ["ay", "by", "ab"], strict=True):
+        path.write_text("".join(f"{source}{n % 60} {target}{draw.randrange(60)}\n" for n in range(300)))
+    options = ["--threshold", 0.2, "--pairs", paths[2], "--against"]
+    stored = [hadoop.put(path.name, path) for path in paths[:2]]
+    job = run(MRJaccard, stored[0], *options, stored[1], *hadoop.args)
+    assert sorted(job.lines) == sorted(run(MRJaccard, paths[0], *options, paths[1]).lines) != []
 
 
 def test_dedupe_keeps_whole_records_on_the_cluster(hadoop, tmp_path, monkeypatch):

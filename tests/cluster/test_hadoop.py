@@ -17,6 +17,7 @@ from graphsim.jobs.jaccard import MRJaccard
 from graphsim.jobs.recommend import MRRecommend
 
 pytestmark = pytest.mark.cluster
+APPLICATION = re.compile(r"application_\d+_\d+")  # with -v, a command names each that it submits
 
 # Kills the first attempt at one of the last reducers, once Hadoop has taken part of its output.
 KILLER = """#!/bin/bash
@@ -114,10 +115,11 @@ def test_a_task_refuses_a_truncated_gzip(hadoop, cut_gzip):
 
 def test_mistakes_start_no_job(hadoop):
     graph = hadoop.put("used/graph.txt", "a b\n")
-    applications = set((hadoop.home / "logs" / "userlogs").iterdir())
-    assert "absent: no such file" in cli("jaccard", hadoop.path("absent"), *hadoop.args, status=1).stderr
-    assert "already exists" in cli("jaccard", graph, *hadoop.args, "-o", hadoop.path("used"), status=1).stderr
-    assert set((hadoop.home / "logs" / "userlogs").iterdir()) <= applications
+    mistakes = {"absent: no such file": [hadoop.path("absent")], "already exists": [graph, "-o", hadoop.path("used")]}
+    for message, args in mistakes.items():
+        log = cli("jaccard", *args, *hadoop.args, "-v", status=1).stderr
+        assert message in log
+        assert not APPLICATION.search(log)
 
 
 def test_ctrl_c_kills_the_yarn_job(hadoop, tmp_path):
@@ -131,5 +133,5 @@ def test_ctrl_c_kills_the_yarn_job(hadoop, tmp_path):
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does, so Hadoop's client gets it too
         assert process.stderr.read().endswith("graphsim: interrupted\n")
     assert process.returncode == 130
-    assert "Final-State : KILLED" in hadoop("application", "-status", re.search(r"application_\d+_\d+", log)[0])
+    assert "Final-State : KILLED" in hadoop("application", "-status", APPLICATION.search(log)[0])
     assert list(hadoop.files()) == ["graph.txt"]

@@ -18,7 +18,11 @@ from graphsim.jobs.jaccard import MRJaccard
 
 from .conftest import HOME, Hadoop, running
 
-pytestmark = [pytest.mark.cluster, pytest.mark.skipif(os.geteuid() != 0, reason="only root can start the hosts")]
+pytestmark = [
+    pytest.mark.cluster,
+    pytest.mark.skipif(os.geteuid() != 0, reason="only root can start the hosts"),
+    pytest.mark.xdist_group("hosts"),  # one test kills a worker, so they take turns
+]
 WORKERS = ["worker1", "worker2"]
 LOGS = "opt/hadoop/logs/userlogs"
 

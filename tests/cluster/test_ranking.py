@@ -36,7 +36,7 @@ def test_pagerank_resumes_on_hdfs_after_its_driver_is_killed(hadoop, graph, tmp_
 
 
 def test_hits_multiplies_in_both_directions(hadoop, graph):
-    done = cli("hits", graph, "--iterations", 1, *STRIPES, *hadoop.args)
+    done = cli("hits", graph, "--iterations", 1, *STRIPES, *hadoop.args, "-D", "mapreduce.job.reduces=1")
     assert_as_in_process(done.stdout, "hits", graph, "--iterations", 1)
 
 

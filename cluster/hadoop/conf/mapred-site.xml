@@ -22,6 +22,10 @@
   <property><name>yarn.app.mapreduce.am.resource.mb</name><value>768</value></property>
   <property><name>yarn.app.mapreduce.am.command-opts</name><value>-Xmx400m</value></property>
 
+  <!-- On one machine a slow task is short of processors, and a second attempt would only take more. -->
+  <property><name>mapreduce.map.speculative</name><value>false</value></property>
+  <property><name>mapreduce.reduce.speculative</name><value>false</value></property>
+
   <!-- By default these poll every one to five seconds. -->
   <property><name>yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms</name><value>50</value></property>
   <property><name>mapreduce.client.completion.pollinterval</name><value>100</value></property>
