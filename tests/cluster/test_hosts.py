@@ -112,8 +112,8 @@ def test_parquet_to_parquet(hosts, graph, tmp_path):
     path, pairs = graph
     assert result(hosts, start(hosts, path, "out", tmp_path / "log"), "out", tmp_path / "log") == pairs
     assert len(pairs) > 10_000
-    for worker in WORKERS:  # each has run tasks, and compiled for itself
-        assert hosts.on(worker, "find ~/.cache/graphsim/kernels -type f")
+    for worker in WORKERS:  # each has run tasks, not only a step's application master
+        assert any(not log.name.endswith("_000001") for log in (hosts.home / worker).glob(f"{LOGS}/*/container_*"))
 
 
 def test_so_it_goes_if_a_worker_dies_with_a_part_written(hosts, graph, tmp_path):
