@@ -6,12 +6,12 @@ BIN := .venv/bin
 # Tests and tasks are hundreds of short processes, each of which would compile the sources anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint test-cluster test-wheel kernels cluster-up cluster-down hosts-up hosts-down bench clean
+.PHONY: run test lint test-cluster test-wheel compiled kernels cluster-up cluster-down hosts-up hosts-down bench clean
 
 run: .venv/has-plot
 	@$(BIN)/python -m graphsim.jobs.jaccard "$(INPUT)" $(ARGS)
 
-test: .venv/has-dev
+test: compiled
 	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/has-dev
@@ -21,11 +21,15 @@ lint: .venv/has-dev
 
 # Starts each Hadoop unless it is up, and then stops it too. ONLY= picks tests by name.
 # A job mostly does one thing at a time, and often waits, so three of them keep two cores busy.
-test-cluster: .venv/has-dev .venv/has-spark
+test-cluster: compiled .venv/has-spark
 	$(BIN)/pytest -m cluster tests/cluster -n 3 --dist loadgroup --durations 10 $(if $(ONLY),-k "$(ONLY)")
 
-test-wheel: .venv/has-dev
-	$(BIN)/pytest -m wheel -n auto
+test-wheel: compiled
+	$(BIN)/pytest -m wheel tests/test_wheel.py
+
+# Fills the kernel cache on all cores. Otherwise many a test's process would load numba, and others would wait for it.
+compiled: .venv/has-dev
+	@folder=$$(mktemp -d); trap 'rm -r "$$folder"' EXIT; $(BIN)/python -m graphsim.kernels.runtime.precompile "$$folder"
 
 # Lists the kernel calls that tests have found unlisted, drops those that are gone, and compiles all into the cache.
 kernels: .venv/has-dev

@@ -14,6 +14,8 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
+from graphsim.jobs.jaccard import MRJaccard
+
 ROOT = Path(__file__).parent.parent
 FRIENDS = str(ROOT / "datasets" / "friends.txt")
 SLASHDOT = "soc-Slashdot0902.txt.gz"
@@ -65,7 +67,7 @@ def own_job(folder, *args):
 
 def partners(graph):
     """What that example should find."""
-    counts = Counter(node for line in cli("jaccard", graph).stdout.splitlines() for node in line.split("\t")[:2])
+    counts = Counter(node for row in rows_of(run(MRJaccard, graph)) for node in row[:2])
     assert min(counts.values()) < 2 < max(counts.values())
     return {node: count for node, count in counts.items() if count >= 2}
 

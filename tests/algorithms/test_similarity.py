@@ -5,10 +5,12 @@ from fractions import Fraction
 from unittest import mock
 
 import networkx as nx
+import numpy as np
 import oracles
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from support import assert_same_scores, cases, data, edge_lists, edges_of
 
 import graphsim
@@ -76,14 +78,22 @@ def test_equals_networkx(edges):
     ("measure", "index"), [("jaccard", nx.jaccard_coefficient), ("adamic-adar", nx.adamic_adar_index)]
 )
 def test_facebook_equals_networkx(measure, index):
+    """scipy checks all 1.4 million pairs, and networkx, which is slow, every fiftieth."""
     path = data("facebook_combined.txt.gz")
     theirs = nx.read_edgelist(path, nodetype=int)
-    table = graphsim.similarity(graphsim.read(path, undirected=True), measure=measure).to_pydict()
-    pairs = list(zip(table["u"], table["v"], strict=True))
-    two_hops = sum(len({w for v in theirs[u] for w in theirs[v] if w > u}) for u in theirs)
-    assert len(set(pairs)) == len(pairs) == two_hops
-    worst = max(abs(ours / score - 1) for ours, (*_, score) in zip(table["score"], index(theirs, pairs), strict=True))
-    assert worst < 1e-10
+    table = graphsim.similarity(graphsim.read(path, undirected=True), measure=measure)
+    u, v, scores = (column.to_numpy() for column in table.sort_by([("u", "ascending"), ("v", "ascending")]).columns)
+
+    links = nx.to_scipy_sparse_array(theirs, range(len(theirs)), float)
+    degrees = links.sum(axis=1)
+    worth = np.ones(len(theirs)) if measure == "jaccard" else 1 / np.log(degrees.clip(2))
+    shared = sparse.triu(links * worth @ links, 1, "csr").sorted_indices().tocoo()
+    np.testing.assert_array_equal([u, v], [shared.row, shared.col])
+    union = degrees[u] + degrees[v] - shared.data
+    np.testing.assert_allclose(scores, shared.data / union if measure == "jaccard" else shared.data, 1e-10)
+
+    some = zip(u[::50].tolist(), v[::50].tolist(), strict=True)
+    np.testing.assert_allclose(scores[::50], [score for *_, score in index(theirs, list(some))], 1e-10)
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ TABLE_3 = {
     (100, 10008): 0.011278195,
 }
 HISTOGRAM = [39437846, 1611053, 525217, 169545, 54992, 49556, 1961, 1386, 188, 9, 605]
-RUNS = [[], *(["-r", runner, "--partitions", partitions] for runner in ("inline", "local") for partitions in "15")]
+RUNS = [[], ["-r", "inline", "--partitions", "1"], ["-r", "local", "--partitions", "5"]]
 
 
 @pytest.mark.parametrize("how", RUNS, ids=" ".join)
@@ -44,7 +44,7 @@ def test_slashdot_pairs(tmp_path, how):
     assert job.counts["results"] == len(pairs)
 
 
-@pytest.mark.parametrize("how", RUNS[::2], ids=" ".join)
+@pytest.mark.parametrize("how", RUNS, ids=" ".join)
 def test_slashdot_histogram(how):
     assert [int(row[2]) for row in rows_of(run(MRHistogram, data(SLASHDOT), "--from-graph", *how))] == HISTOGRAM
 

@@ -2,12 +2,15 @@
 
 import random
 import resource
+from collections import defaultdict
 from functools import partial
 
+import numpy as np
 import oracles
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 from support import as_files, assert_same_scores, cli, data, graphs, maybe, rows_of, run
 
 import graphsim
@@ -77,9 +80,25 @@ def test_the_papers_style_has_a_line_for_every_user(tmp_path, how):
 
 @pytest.fixture(scope="module")
 def livejournal():
+    """The expected lines. Plain Python would take half a minute to count the mutual friends, so scipy does."""
     with open(data("soc-LiveJournal1Adj.txt")) as file:
-        lists = [line.replace(",", " ").split() for line in file]
-    return oracles.recommend([(user, friend) for user, *friends in lists for friend in friends])
+        lists = [list(map(int, line.replace(",", " ").split())) for line in file]
+    friends = defaultdict(set)
+    for user, *others in lists:
+        for other in set(others) - {user}:
+            friends[user].add(other)
+            friends[other].add(user)
+    ends = np.array([(user, friend) for user in friends for friend in friends[user]]).T
+    links, lines = sparse.csr_array((np.ones(ends.shape[1], int), tuple(ends))), []
+    shared = links @ links
+    for user, own in sorted(friends.items()):
+        row = slice(*shared.indptr[user : user + 2])
+        others = shared.indices[row]
+        ranked = others[np.argsort(others - shared.data[row] * links.shape[0])][: len(own) + 11].tolist()
+        for other in [other for other in ranked if other != user and other not in own][:10]:
+            mutual = sorted(own & friends[other])
+            lines.append(f"{user}\t{other}\t{len(mutual)}\t{','.join(map(str, mutual))}")
+    return lines
 
 
 @pytest.mark.xdist_group("livejournal")
@@ -88,8 +107,7 @@ def test_livejournal(livejournal, how):
     job = run(MRRecommend, data("soc-LiveJournal1Adj.txt"), *how)
     published = [27552, 7785, 27573, 27574, 27589, 27590, 27600, 27617, 27620, 27667]
     assert [int(line.split("\t")[1]) for line in job.lines if line.startswith("11\t")] == published
-    expected = [f"{user}\t{other}\t{count}\t{','.join(mutual)}" for user, other, count, mutual in livejournal]
-    assert sorted(job.lines, key=lambda line: int(line.partition("\t")[0])) == expected
+    assert sorted(job.lines, key=lambda line: int(line.partition("\t")[0])) == livejournal
 
 
 @pytest.mark.parametrize("how", [[], ["-r", "local", "--partitions", "2"]], ids=str)

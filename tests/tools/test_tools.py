@@ -3,11 +3,10 @@
 import gzip
 import re
 import threading
-from collections import Counter
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
-from statistics import mean, pstdev
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -70,10 +69,10 @@ def test_the_seed_decides_the_graph(kind):
 
 
 def test_social_is_symmetric_with_gamma_degrees():
-    edges = generated("social", "--nodes", 3000)
-    assert sorted(edges) == sorted({(v, u) for u, v in edges if u != v})
-    degrees = Counter(u for u, _ in edges).values()
-    assert (mean(degrees), pstdev(degrees)) == pytest.approx((3 * 67, 3**0.5 * 67), rel=0.05)
+    u, v = np.array(cli("generate", "social", "--nodes", 3000).stdout.split(), int).reshape(-1, 2).T
+    assert np.array_equal(np.sort(u * 3000 + v), np.unique((v * 3000 + u)[u != v]))
+    degrees = np.bincount(u)
+    assert (degrees.mean(), degrees.std()) == pytest.approx((3 * 67, 3**0.5 * 67), rel=0.05)
 
 
 def test_rmat_is_skewed(tmp_path):
