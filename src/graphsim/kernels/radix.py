@@ -12,18 +12,19 @@ from graphsim.kernels.runtime.jit import Array, Run, helper, in_turn, kernel
 
 DIGIT = 11  # bits; with more places to write to, the cache no longer holds them
 BUCKET = 1 << 15  # entries that a bucket should not exceed, on average
+LOW_BITS = 16  # of a row, which tell it from the others in its bucket
 FEW_ROWS = 1 << 17
 TASK = 1 << 19  # entries for one call
 
 
 class Entries(NamedTuple):
-    rows: Array  # empty in an output that needs none
+    rows: Array  # within a bucket, only their low bits; empty in an output that needs none
     columns: Array
     weights: Array  # may be empty
 
     def blank(self, length: int) -> "Entries":
         weights = np.empty(length if len(self.weights) else 0)
-        return Entries(np.empty(length, np.uint32), np.empty(length, self.columns.dtype), weights)
+        return Entries(np.empty(length, np.uint16), np.empty(length, self.columns.dtype), weights)
 
 
 def sort(entries: Entries, num_rows: int, num_columns: int, run: Run = in_turn) -> tuple[Array, Array, Array]:
@@ -37,7 +38,7 @@ def sort(entries: Entries, num_rows: int, num_columns: int, run: Run = in_turn) 
     if not num_columns and num_rows <= FEW_ROWS and length <= 4 * TASK:  # the cache holds all, so one stage is quicker
         offsets = _spread(entries, 0, num_rows, spread._replace(rows=spread.rows[:0]), run)
         return offsets, spread.columns, spread.weights
-    shift = max(num_rows.bit_length() - min((length // BUCKET).bit_length(), DIGIT), 0)
+    shift = min(max(num_rows.bit_length() - min((length // BUCKET).bit_length(), DIGIT), 0), LOW_BITS)
     starts = _spread(entries, shift, (num_rows >> shift) + 1, spread, run)
     offsets = np.zeros(num_rows + 1, np.int64)
     step = max(len(starts) * TASK // (length + 1), 1)
