@@ -9,7 +9,7 @@ import numpy as np
 
 from graphsim.core.names import NameIndex, Names
 from graphsim.core.threads import ALONE, Workers
-from graphsim.kernels.csr import NO_WEIGHTS, Csr
+from graphsim.kernels.csr import NO_WEIGHTS, Csr, ranks_in, relabelled
 from graphsim.kernels.runtime.jit import Array
 
 NO_IDS = np.empty(0, np.uint32)
@@ -105,12 +105,11 @@ class Edges:
         used, (sources, targets, _) = renumber(len(self.names), sources, targets, nodes)
         return self._for_names(used, sources, targets, weights)
 
-    def in_node_order(self, workers: Workers = ALONE) -> "Edges":
-        """The same edges, renumbered so that ids compare as their names do."""
+    def in_node_order(self, workers: Workers = ALONE, in_place: bool = False) -> "Edges":
+        """The same edges, renumbered so that ids compare as their names do. `in_place` spoils these, to save memory."""
         order = self.names.order()
-        rank = np.empty(len(order), np.uint32)
-        rank[order] = np.arange(len(order), dtype=np.uint32)
-        sources, targets = workers.map(lambda ids: rank[ids], [self.sources, self.targets])
+        rank = ranks_in(order)
+        sources, targets = (relabelled(ids, rank, workers.run, in_place) for ids in (self.sources, self.targets))
         ordered = self._for_names(order, sources, targets, self.weights)
         return replace(ordered, names=ordered.names.compact())
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -63,6 +63,11 @@ class Workers:
     def run(self, function: Callable[[Item], object], items: Iterable[Item]) -> None:
         """Call `function` on every item, for its effect."""
         deque(self.map(function, items), maxlen=0)
+
+    def both(self, first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+        """Call two functions side by side."""
+        made: list[Any] = list(self.map(lambda function: function(), [first, second]))
+        return made[0], made[1]
 
 
 ALONE = Workers(threads=1)

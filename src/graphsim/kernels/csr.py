@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphsim.kernels import radix
-from graphsim.kernels.radix import Entries
+from graphsim.kernels.radix import TASK, Entries
 from graphsim.kernels.runtime.jit import Array, Run, helper, in_turn, kernel
 from graphsim.kernels.runtime.machine import prefetch
 
@@ -28,9 +28,11 @@ class Csr(NamedTuple):
     def lengths(self) -> Array:
         return np.diff(self.offsets)
 
-    def rows(self) -> Array:
+    def rows(self, run: Run = in_turn) -> Array:
         """The row of each entry."""
-        return np.repeat(np.arange(self.num_rows, dtype=np.uint32), self.lengths())
+        rows = np.empty(self.offsets[-1] - self.offsets[0], np.uint32)
+        run(lambda band: _number_rows(self._band(band).offsets - self.offsets[0], band.start, rows), self._bands())
+        return rows
 
     def row_sums(self, values: Array) -> Array:
         """Add up one value for each entry, row by row."""
@@ -42,6 +44,12 @@ class Csr(NamedTuple):
         """Only the entries where `chosen` is true."""
         offsets = offsets_of(self.row_counts(chosen))
         return Csr(offsets, self.columns[chosen], self.weights[chosen] if len(self.weights) else NO_WEIGHTS)
+
+    def without(self, columns: Array, run: Run = in_turn) -> "Csr":
+        """Each row without its one entry in the given column, and without weights."""
+        rest = Csr(self.offsets - np.arange(len(self.offsets)), np.empty(len(self.columns) - len(columns), np.uint32))
+        run(lambda rows: _leave_out(self._band(rows), columns[rows], rest._band(rows)), self._bands())
+        return rest
 
     def positions(self, rows: Array) -> Array:
         """Where the entries of these rows stand."""
@@ -58,6 +66,11 @@ class Csr(NamedTuple):
         run(lambda rows: _copy_rows(self, starts[rows], taken._band(rows)), taken._bands())
         return taken
 
+    def cut(self, rows: slice) -> "Csr":
+        """Only these rows, without a copy of their entries."""
+        offsets = self._band(rows).offsets
+        return Csr(offsets - offsets[0], self.columns[offsets[0] : offsets[-1]], self.weights[offsets[0] : offsets[-1]])
+
     def row_maxima(self, values: Array, run: Run = in_turn) -> Array:
         """For each row, the highest value that one of its columns has, or else 0."""
         maxima = np.empty(self.num_rows, values.dtype)
@@ -72,7 +85,7 @@ class Csr(NamedTuple):
 
     def transpose(self, num_columns: int, run: Run = in_turn) -> "Csr":
         """The transpose, with each row in ascending order."""
-        return group(self.columns, self.rows(), self.weights, num_columns, run)
+        return group(self.columns, self.rows(run), self.weights, num_columns, run)
 
     def _bands(self) -> list[slice]:
         return [slice(start, start + BAND) for start in range(0, self.num_rows, BAND)]
@@ -96,6 +109,31 @@ def tally(ids: Array, size: int) -> Array:
     counts = np.zeros(size, np.int64)
     _tally(ids, counts)
     return counts
+
+
+def ranks_in(order: Array) -> Array:
+    """The inverse of a permutation.
+
+    >>> ranks_in(np.array([2, 0, 1]))
+    array([1, 2, 0], dtype=uint32)
+    """
+    ranks = np.empty(len(order), np.uint32)
+    ranks[order] = np.arange(len(order), dtype=np.uint32)
+    return ranks
+
+
+def relabelled(ids: Array, labels: Array, run: Run = in_turn, in_place: bool = False) -> Array:
+    """labels[ids], without numpy's copy of `ids` in 64 bits."""
+    ids = np.ascontiguousarray(ids, np.uint32)
+    out = ids if in_place else np.empty_like(ids)
+    run(lambda at: _relabel(ids[at : at + TASK], labels, out[at : at + TASK]), range(0, len(ids), TASK))
+    return out
+
+
+def stack(bands: list[Csr]) -> Csr:
+    """The rows of all, one below the other."""
+    offsets = offsets_of(np.concatenate([band.lengths() for band in bands]))
+    return Csr(offsets, *(np.concatenate(parts) for parts in list(zip(*bands, strict=True))[1:]))
 
 
 def group(rows: Array, columns: Array, weights: Array, num_rows: int, run: Run = in_turn) -> Csr:
@@ -144,6 +182,29 @@ def position(matrix: Csr, row: Any, column: Any) -> int:
 def _tally(ids: Array, counts: Array) -> None:
     for i in ids:
         counts[i] += 1
+
+
+@kernel
+def _number_rows(offsets: Array, first: int, rows: Array) -> None:
+    for row in range(len(offsets) - 1):
+        for at in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            rows[at] = first + row
+
+
+@kernel
+def _leave_out(matrix: Csr, unwanted: Array, out: Csr) -> None:
+    for row in range(len(unwanted)):
+        at = np.uint64(matrix.offsets[row])
+        for place in range(np.uint64(out.offsets[row]), np.uint64(out.offsets[row + 1])):
+            at += np.uint64(matrix.columns[at] == unwanted[row])
+            out.columns[place] = matrix.columns[at]
+            at += np.uint64(1)
+
+
+@kernel
+def _relabel(ids: Array, labels: Array, out: Array) -> None:
+    for i in range(len(ids)):
+        out[i] = labels[ids[i]]
 
 
 @kernel

@@ -111,7 +111,7 @@ class Reader:
 
     def edges(self) -> Edges:
         """As they are listed, but numbered in node order."""
-        edges = Edges.number(self.pieces(), self._parse, self.workers).in_node_order(self.workers)
+        edges = Edges.number(self.pieces(), self._parse, self.workers).in_node_order(self.workers, in_place=True)
         warn_of_look_alikes(unusual(edges.names), [edges.names])
         return edges
 
