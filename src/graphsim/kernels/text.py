@@ -61,10 +61,10 @@ def _keyed_label(labels: Labels, node: Any, key: Any, then: int, out: Array, at:
     if key & LONG:
         start = labels.strings.starts[node]
         at = copy_bytes(labels.strings.data, start, labels.strings.ends[node] - start, out, at)
-    else:
-        store_word(out, at, key)
-        at += int(np.int64(key >> U64(56))) - 1
-    return _byte(then, out, at)
+        return _byte(then, out, at)
+    length = key >> U64(56)  # with the separator
+    store_word(out, at, key & U64(2**56 - 1) | U64(then) << U64(8) * (length - U64(1)))
+    return at + int(np.int64(length))
 
 
 @helper
