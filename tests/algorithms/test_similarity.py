@@ -57,9 +57,9 @@ def test_the_prefix_filter_loses_nothing(case, method):
     plan_freely = join.Join._lookup
 
     def plan_to_filter(self, candidates):
-        lookup, work = plan_freely(self, candidates)
+        lookup, work, listing = plan_freely(self, candidates)
         sieve = indexes.prefixes(lookup.sets, lookup.sizes, self.rule, None, self.workers)
-        return lookup._replace(method=method, sieve=sieve), work
+        return lookup._replace(method=method, sieve=sieve.index(self.workers)), work, listing
 
     with mock.patch.object(join.Join, "_lookup", plan_to_filter):
         found = scores(edges, **options)

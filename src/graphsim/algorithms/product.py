@@ -58,7 +58,7 @@ class Product:
 
     def map(self, function: Callable[[Pairs], Made]) -> Iterator[Made]:
         """Call `function` in the worker threads on each chunk of entries, and yield what it makes, in order."""
-        work = work_of(self._factors, upper=False)
+        work = work_of(self._factors)
         rows = np.flatnonzero(work).astype(np.uint32)
         bounds = np.minimum(work[rows], len(work))
         mean_name = int(self.names.lengths().sum()) // max(len(work), 1)

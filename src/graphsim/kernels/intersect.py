@@ -109,46 +109,48 @@ def verify_cost(sets: Csr, u: Any, v: Any) -> int:
 
 
 @helper
+def overlap(sets: Csr, u: Any, v: Any, dot_product: bool, tally: Tally) -> tuple[int, float]:
+    """How many neighbours v shares with u, which is marked, and how much weight."""
+    count, total = 0, 0.0
+    if verify_cost(sets, u, v) < len(row_of(sets, v)):  # v is a hub: look u's neighbours up in it
+        for y in row_of(sets, u):
+            at = position(sets, v, y)
+            count += at >= 0
+            if at >= 0 and len(sets.weights):
+                total += combine(tally.mark_weights[y], sets.weights[at], dot_product)
+    elif len(sets.weights):
+        for entry in range(np.uint64(sets.offsets[v]), np.uint64(sets.offsets[v + 1])):
+            count += tally.marks[sets.columns[entry]]
+            total += combine(tally.mark_weights[sets.columns[entry]], sets.weights[entry], dot_product)
+    else:
+        for y in row_of(sets, v):
+            count += tally.marks[y]
+    return count, total
+
+
+@helper
 def verify(sets: Csr, u: Any, found: int, dot_product: bool, tally: Tally) -> None:
     """Tally what u shares with each of the first `found` partners."""
     mark(sets, u, 1, tally)
     for v in tally.partners[:found]:
-        count, total = 0, 0.0
-        if verify_cost(sets, u, v) < len(row_of(sets, v)):  # v is a hub: look u's neighbours up in it
-            for y in row_of(sets, u):
-                at = position(sets, v, y)
-                count += at >= 0
-                if at >= 0 and len(sets.weights):
-                    total += combine(tally.mark_weights[y], sets.weights[at], dot_product)
-        else:
-            for y in row_of(sets, v):
-                count += tally.marks[y]
-            if count and len(sets.weights):
-                for at in range(sets.offsets[v], sets.offsets[v + 1]):
-                    total += combine(tally.mark_weights[sets.columns[at]], sets.weights[at], dot_product)
-        tally.counts[v] = count
+        tally.counts[v], total = overlap(sets, u, v, dot_product, tally)
         if len(sets.weights):
             tally.totals[v] = total
     mark(sets, u, 0, tally)
 
 
 @kernel
-def measure_work(index: Index, upper: bool, unmet: Array, work: Array) -> None:
-    """The steps that `accumulate` takes for each row. With `upper`, for partners from the row itself up.
+def measure_work(probes: Csr, listed: Csr, ahead: Array, work: Array) -> None:
+    """The steps that `accumulate` takes for each row. `ahead` starts as the lengths of the lists.
 
-    Row y of `unmet` starts as list y's first and last offset.
+    With `listed`, which names the lists that each row is in, only partners from the row itself up count.
     """
-    probes, lists = index
     for u in range(len(work)):
         steps = 0
         for probe in range(probes.offsets[u], probes.offsets[u + 1]):
-            if probe + 2 * LOOKAHEAD < len(probes.columns):
-                prefetch(unmet, 2 * np.int64(probes.columns[probe + 2 * LOOKAHEAD]))
-                prefetch(lists.columns, unmet[probes.columns[probe + LOOKAHEAD], 0])
-            y = probes.columns[probe]
-            start, stop = unmet[y, 0], unmet[y, 1]
-            while upper and start < stop and lists.columns[start] < u:
-                start += 1
-            steps += stop - start
-            unmet[y, 0] = start + (upper and start < stop and lists.columns[start] == u)  # saves the next row a step
+            prefetch(ahead, probes.columns[min(probe + 2 * LOOKAHEAD, len(probes.columns) - 1)])
+            steps += ahead[probes.columns[probe]]
         work[u] = steps
+        if len(listed.columns):
+            for y in row_of(listed, u):
+                ahead[y] -= 1

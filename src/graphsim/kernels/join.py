@@ -59,7 +59,7 @@ def join_rows(lookup: Lookup, rule: Rule, rows: Array, tally: Tally, out: Csr) -
         if len(lookup.excluded.columns):
             for v in row_of(lookup.excluded, u):
                 tally.counts[v] = 0
-        end += _score(lookup.sizes, rule, u, found, tally, out.columns[end:], out.weights[end:])
+        end += score_tally(lookup.sizes, rule, u, found, tally, out.columns[end:], out.weights[end:])
         out.offsets[i + 1] = end
 
 
@@ -71,10 +71,18 @@ def join_all(index: Index, sizes: Array, rule: Rule, rows: Array, tally: Tally, 
         partners, scores, size = out.columns[end:], out.weights[end:], np.float64(sizes[u])
         into = Tally(partners, tally.counts, tally.totals, tally.marks, tally.mark_weights)
         found = accumulate(index, u, np.int64(u) - rule.with_self, False, into)
-        for at, v in enumerate(partners[:found]):
-            count, tally.counts[v] = tally.counts[v], 0
-            scores[at] = score(rule.formula, np.float64(count), size, np.float64(sizes[v]))
+        if rule.formula == JACCARD:  # see `score_tally`
+            _score_counts(JACCARD, size, sizes, partners[:found], tally.counts, scores)
+        else:
+            _score_counts(rule.formula, size, sizes, partners[:found], tally.counts, scores)
         end = out.offsets[i + 1] = end + found
+
+
+@helper
+def _score_counts(formula: int, size: float, sizes: Array, partners: Array, counts: Array, scores: Array) -> None:
+    for at in range(np.uint64(len(partners))):
+        count, counts[partners[at]] = counts[partners[at]], 0
+        scores[at] = score(formula, np.float64(count), size, np.float64(sizes[partners[at]]))
 
 
 @helper
@@ -92,7 +100,7 @@ def _sift(lookup: Lookup, rule: Rule, u: Any, found: int, tally: Tally) -> tuple
 
 
 @helper
-def _score(sizes: Array, rule: Rule, u: Any, found: int, tally: Tally, partners: Array, scores: Array) -> int:
+def score_tally(sizes: Array, rule: Rule, u: Any, found: int, tally: Tally, partners: Array, scores: Array) -> int:
     """Empty the tally into `partners` and `scores`. Returns how many pass the rule."""
     weighted = len(tally.totals) > 0
     # The loop is faster where the compiler knows the formula, so the usual ones get copies of their own.

@@ -40,8 +40,7 @@ def _top_of_rows(matrix: Csr, k: int, are_sums: bool, out: Csr) -> None:
 def keep_best(partners: Array, scores: Array, count: int, k: int) -> int:
     """Move the best k of the first `count` to the front. A tie goes to the lower id. Returns how many."""
     k = min(k, count)
-    for root in range(k // 2 - 1, -1, -1):
-        _sink(partners, scores, k, root, partners[root], scores[root])
+    _heapify(partners, scores, k)
     for i in range(k, count):
         if scores[i] >= scores[0] and _beats(partners[i], scores[i], partners[0], scores[0]):
             _sink(partners, scores, k, 0, partners[i], scores[i])
@@ -50,6 +49,29 @@ def keep_best(partners: Array, scores: Array, count: int, k: int) -> int:
         partners[last], scores[last] = partners[0], scores[0]
         _sink(partners, scores, last, 0, partner, score)
     return k
+
+
+@helper
+def would_enter(partners: Array, scores: Array, kept: int, k: int, partner: Any, score: float) -> bool:
+    return kept < k or _beats(partner, score, partners[0], scores[0])
+
+
+@helper
+def admit(partners: Array, scores: Array, kept: int, k: int, partner: Any, score: float) -> int:
+    """Add to the `kept` best so far. Once there are k, the worst stands first, and makes way. Returns how many."""
+    if kept == k:
+        _sink(partners, scores, k, 0, partner, score)
+        return k
+    partners[kept], scores[kept] = partner, score
+    if kept + 1 == k:
+        _heapify(partners, scores, k)
+    return kept + 1
+
+
+@helper
+def _heapify(partners: Array, scores: Array, size: int) -> None:
+    for root in range(size // 2 - 1, -1, -1):
+        _sink(partners, scores, size, root, partners[root], scores[root])
 
 
 @helper

@@ -101,7 +101,7 @@ class Search:
         candidates, members = None, sets.members
         if self.banding:
             buckets = Csr(members.offsets, members.columns).keep(members.weights == 0)
-            candidates = indexes.invert(buckets, members.num_rows, sets.sides, workers)
+            candidates = indexes.Listing.of(buckets, members.num_rows, sets.sides).index(workers)
         join = Join(replace(sets, members=without_zeros(members)), self.query, workers, candidates)
         cutoff = Query(threshold=self.threshold).cutoff
         return join.map(lambda pairs: function(_unrounded(pairs, sets.sizes, cutoff)))

@@ -30,7 +30,8 @@ def map_scores(sets: Sets, query: Query, count: Count[Made], workers: Workers) -
     """Call `count` in the worker threads on each chunk of scores, and yield what it makes."""
     if query.by_node or query.pairs == "edges":
         return _by_pair(sets, query, ONCE, count, workers)
-    twins, holders = ONCE, tally(sets.members.columns, len(sets.names))
+    is_whole = sets.holders.sum() == len(sets.members.columns)
+    twins, holders = ONCE, sets.holders if is_whole else tally(sets.members.columns, len(sets.names))
     if _steps(holders) >= TWIN_SEARCH * len(sets.members.columns):
         sets, twins = sets.collapse_twins()
         holders = tally(sets.members.columns, len(sets.names))
@@ -62,11 +63,11 @@ def _by_hub(
     sets: Sets, query: Query, twins: Array, commonest: Array, count: Count[Made], workers: Workers
 ) -> Iterator[Made]:
     """See `kernels.hubs`. `commonest` has each row's hub in its low half, and that hub's holders in its high one."""
-    by_hub = _hub_index(sets, query, twins, commonest, workers)
+    by_hub, work = _hub_index(sets, query, twins, commonest, workers)
     rows, largest = len(by_hub.hubs), int(by_hub.sizes.max(initial=0))
     census_sizes = np.minimum(by_hub.inverted.lists.lengths()[by_hub.hubs], np.count_nonzero(np.bincount(by_hub.sizes)))
     starts_run = np.append(True, (np.diff(by_hub.hubs) != 0) | (np.diff(by_hub.sizes) != 0))[:rows]
-    bounds = np.minimum(indexes.work_of(by_hub.inverted, upper=True), rows) + census_sizes * starts_run + 1
+    bounds = np.minimum(work, rows) + census_sizes * starts_run + 1
     cost, thread = offsets_of(bounds), threading.local()
 
     def run(span: slice) -> tuple[int, Made]:
@@ -83,14 +84,19 @@ def _by_hub(
         yield made
 
 
-def _hub_index(sets: Sets, query: Query, twins: Array, commonest: Array, workers: Workers) -> hubs.HubIndex:
+def _hub_index(
+    sets: Sets, query: Query, twins: Array, commonest: Array, workers: Workers
+) -> tuple[hubs.HubIndex, Array]:
+    """Also the steps that each row takes."""
     sizes = sets.sizes.astype(np.uint16 if sets.sizes.max(initial=0) < 2**16 else np.uint32)  # read at random
     # The members of the largest hubs go last, where they have the fewest later rows to meet through other neighbours.
     order = order_by(sizes, *([] if sets.sides is None else [sets.sides]), commonest & 0xFFFFFFFF, commonest >> 32)
     order = order[np.count_nonzero(commonest == 0) :]  # an empty set has no hub
     members, hub = sets.members.take(order, workers.run), commonest[order].astype(np.uint32)
     sides = None if sets.sides is None else sets.sides[order]
-    others = members.keep(members.columns != hub.repeat(members.lengths()))
-    index = indexes.invert(members, len(sets.names), sides, workers, probes=others)
+    listing = indexes.Listing.of(members, len(sets.names), sides, probes=members.without(hub, workers.run))
+    work, index = workers.both(lambda: listing.work(upper=True), lambda: listing.index(workers))
     lists = hub if sides is None else indexes.list_of(hub, 1 - sides)
-    return hubs.HubIndex(query.definition.formula, index, lists, sizes[order], twins[order] if len(twins) else twins)
+    return hubs.HubIndex(
+        query.definition.formula, index, lists, sizes[order], twins[order] if len(twins) else twins
+    ), work

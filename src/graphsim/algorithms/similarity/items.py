@@ -163,7 +163,7 @@ def _offers(ratings: Ratings, nearest: Csr, users: Array, query: ItemQuery, work
     size, liked = len(ratings.names), without_zeros(ratings.liked)
     factors = _in_tiers(liked, nearest, workers) if query.by_items else Factors(nearest, liked)
     whole_rows = Csr(factors.right.offsets[:: factors.tiers].copy(), factors.right.columns)
-    top_k, work = min(most(query.top_k), size), indexes.work_of(Index(factors.left, whole_rows), upper=False)[users]
+    top_k, work = min(most(query.top_k), size), indexes.work_of(Index(factors.left, whole_rows))[users]
     bounds = np.minimum(work, top_k)
     cost, thread = offsets_of(work // 16 + 16 * bounds + 1), threading.local()
 

@@ -3,11 +3,13 @@
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from graphsim.algorithms.similarity import indexes
+from graphsim.algorithms.similarity import indexes, nearest
+from graphsim.algorithms.similarity.indexes import Listing
 from graphsim.algorithms.similarity.query import Query
 from graphsim.algorithms.similarity.sets import NO_MATRIX, Sets
 from graphsim.core.results import Pairs
@@ -19,8 +21,9 @@ from graphsim.kernels.measures import score
 from graphsim.kernels.runtime.jit import Array
 
 Made = TypeVar("Made")
+Search = Callable[[join.Rule, Array, Tally, Csr], None]  # writes the partners of some rows
 
-CHUNK = 1 << 20  # pairs a call: enough to hide Python, few enough that a thread holds only tens of megabytes
+CHUNK = 1 << 19  # pairs a call: enough to hide Python, few enough that malloc reuses the buffers for their text
 FILTER_SET_UP = 12  # finding prefixes costs about this many steps of counting for each edge
 FILTER_GAIN = 4  # verifying is dearer than counting, so the filter must save this factor in steps
 
@@ -51,11 +54,11 @@ class Join:
             self._wanted &= sets.sides == 0
         if scores_edges:
             candidates = indexes.given_pairs(sets.edges)
-        self.lookup, self._work = self._lookup(candidates)
-        self._thread = threading.local()
+        self.lookup, self._work, listing = self._lookup(candidates)
+        self._find, self._thread = self._search(listing), threading.local()
 
-    def _lookup(self, candidates: Index | None) -> tuple[join.Lookup, Array]:
-        """The lookup, and for each row the steps that it takes to find its partners."""
+    def _lookup(self, candidates: Index | None) -> tuple[join.Lookup, Array, Listing | None]:
+        """The lookup, the steps that each row takes to find its partners, and what rows that count must invert."""
         members, sizes = self.sets.members, self.sets.sizes
         if rarity := self.query.definition.rarity:
             members = members._replace(weights=rarity(self.sets.holders)[members.columns])
@@ -65,17 +68,32 @@ class Join:
             join.VERIFY, members, _narrowed(sizes), indexes.NO_INDEX, np.zeros(0, np.int64), indexes.NO_INDEX, excluded
         )
         if candidates is not None:
-            return lookup._replace(sieve=candidates), indexes.work_of(candidates, self.rule.upper)
+            return lookup._replace(sieve=candidates), indexes.work_of(candidates), None
 
-        index = indexes.invert(members, members.num_rows, self.sets.sides, self.workers)
-        lookup = lookup._replace(method=join.COUNT, inverted=index, work=indexes.work_of(index, self.rule.upper))
+        listing = Listing.of(members, members.num_rows, self.sets.sides)
+        lookup = lookup._replace(method=join.COUNT, work=listing.work(self.rule.upper))
         steps = lookup.work[self._wanted].sum()
         if self._may_filter(lookup, steps):
             sieve = indexes.prefixes(members, sizes, self.rule, self.sets.sides, self.workers)
-            sieve_work = indexes.work_of(sieve, self.rule.upper)
+            sieve_work = sieve.work(self.rule.upper)
             if FILTER_GAIN * sieve_work[self._wanted].sum() < steps:
-                return lookup._replace(method=join.CHOOSE, sieve=sieve), sieve_work
-        return lookup, lookup.work
+                return lookup._replace(method=join.CHOOSE, sieve=sieve.index(self.workers)), sieve_work, listing
+        return lookup, lookup.work, listing
+
+    def _search(self, listing: Listing | None) -> Search:
+        """The kernel that suits the query, with the index that it needs."""
+        rule, weighted = self.rule, len(self.lookup.sets.weights) > 0
+        counts_all = self.lookup.method == join.COUNT and not self.query.strangers
+        keeps_few = counts_all and 0 < rule.top_k <= nearest.MOST
+        if listing and keeps_few and not weighted:
+            return nearest.NearestSets(self.lookup, listing, self.workers)
+        if listing:
+            self.lookup = self.lookup._replace(inverted=listing.index(self.workers))
+        if keeps_few and rule.dot_product:
+            return nearest.NearestVectors(self.lookup, self.sets.sides)
+        if counts_all and rule.upper and not (weighted or rule.cutoff or rule.min_shared > 1):
+            return partial(join.join_all, self.lookup.inverted, self.lookup.sizes)
+        return partial(join.join_rows, self.lookup)
 
     def _may_filter(self, lookup: join.Lookup, steps: int) -> bool:
         """Could finding the prefixes pay for itself? It cannot if they leave out little of the sets."""
@@ -84,12 +102,6 @@ class Join:
         if self.query.sums_floats or not self.query.definition.normalized:
             return True
         return score(self.rule.formula, 1, 20, 20) < self.rule.cutoff
-
-    @property
-    def _keeps_all(self) -> bool:
-        lookup, rule = self.lookup, self.rule
-        filters = rule.cutoff or rule.top_k or rule.min_shared > 1 or len(lookup.excluded.columns)
-        return lookup.method == join.COUNT and rule.upper and not filters and not len(lookup.sets.weights)
 
     @property
     def bounds(self) -> Array:
@@ -120,10 +132,7 @@ class Join:
         if not hasattr(self._thread, "tally"):
             self._thread.tally = Tally.of_size(len(self._work), weighted=len(self.lookup.sets.weights) > 0)
         out = Csr(np.empty(len(nodes) + 1, np.int64), np.empty(room, np.uint32), np.empty(room))
-        if self._keeps_all:
-            join.join_all(self.lookup.inverted, self.lookup.sizes, self.rule, nodes, self._thread.tally, out)
-        else:
-            join.join_rows(self.lookup, self.rule, nodes, self._thread.tally, out)
+        self._find(self.rule, nodes, self._thread.tally, out)
         partners = Csr(out.offsets, out.columns[: out.offsets[-1]], out.weights[: out.offsets[-1]])
         pairs = Pairs(self.sets.names, nodes, partners, self._mutual(nodes, partners) if self.query.strangers else None)
         return as_distances(pairs) if self.query.distance else pairs
