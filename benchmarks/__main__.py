@@ -9,7 +9,7 @@ from graphsim.algorithms.similarity.costs import usable_memory
 from graphsim.core.threads import usable_cores
 
 NAMES = (
-    *("startup", "all_pairs", "queries", "reading", "recommend", "items", "backend", "ranking", "documents"),
+    *("startup", "all_pairs", "queries", "nearest", "reading", "recommend", "items", "backend", "ranking", "documents"),
     *("matching", "dedupe", "components", "tables", "rounds", "skewed", "shuffle", "scale", "hadoop", "engines"),
 )
 
