@@ -2,7 +2,7 @@
 
 The corpus is that of `benchmarks.documents`. datatrove runs its four MinHash stages with its default settings
 (5 words, 14 bands of 8), and a worker for each core. It does not verify its pairs, so it keeps other documents.
-It takes minutes.
+It is slow, so the race has only the first documents.
 """
 
 import json
@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 from benchmarks import harness
-from benchmarks.documents import DOCUMENTS, corpus
+from benchmarks.documents import DOCUMENTS, FEWER, corpus
 from benchmarks.matching import PEERS
 
 
@@ -58,9 +58,9 @@ def ours(path: Path) -> harness.Contestant:
 
 
 def against_peer() -> None:
-    path, folder = corpus(), harness.scratch("datatrove")
+    path, folder = corpus(FEWER), harness.scratch("datatrove")
     peer = harness.process("-m", "benchmarks.dedupe", path, folder, env=PEERS)
-    harness.race(f"Dedupe {DOCUMENTS:,} documents, from file to file", {"graphsim": ours(path), "datatrove": peer})
+    harness.race(f"Dedupe {FEWER:,} documents, from file to file", {"graphsim": ours(path), "datatrove": peer})
     outputs = [harness.scratch("kept.jsonl")], folder.glob("kept/*")
     kept = [sum(file.read_bytes().count(b"\n") for file in files) for files in outputs]
     harness.note(f"graphsim keeps {kept[0]:,} documents, and datatrove {kept[1]:,}.")

@@ -117,11 +117,9 @@ def ours(path: Path, method: str, *options: object) -> harness.Contestant:
 def against_peers() -> None:
     path = corpus()
     contestants = {
-        # Equal bands find more or fewer pairs by luck, so the run that leads has the better odds.
-        "graphsim minhash, --recall 0.999": ours(path, "minhash", "--recall", 0.999),
+        "graphsim exact": harness.command("near-duplicates", path),  # the default
         "graphsim minhash": ours(path, "minhash"),
-        "graphsim minhash, one thread": ours(path, "minhash", "--threads", 1),
-        "graphsim exact": ours(path, "exact"),
+        "graphsim minhash, --recall 0.999": ours(path, "minhash", "--recall", 0.999),
         **{name: harness.process("-m", "benchmarks.documents", name, path) for name in PEERS},
     }
     title = f"Near-duplicates in {DOCUMENTS:,} synthetic documents ({path.stat().st_size / 1e6:.0f} MB)"

@@ -17,7 +17,7 @@ from typing import Any
 from graphsim.io.storage import direct
 
 ROUNDS = int(os.environ.get("ROUNDS", 3))
-SLOW, GLACIAL = 10, 40  # seconds
+SLOW, GLACIAL = 6, 25  # seconds
 
 
 @dataclass(frozen=True)
@@ -93,10 +93,12 @@ def writing(size: Callable[[], int], directly: bool = False) -> Contestant:
 def race(title: str, contestants: Mapping[str, Contestant]) -> dict[str, Timing]:
     """Run all in turn, round after round, and print each one's median beside the first's.
 
-    The first round only warms caches. After it, the slow run once, and the glacial keep their first time.
+    The first round only warms caches. After it the slow run once, unless their first time can stand: a slow peer's
+    does, and so does a glacial one of the first contestant, which may have had kernels to compile.
     """
     first = {name: run() for name, run in contestants.items()}
-    timings = {name: [timing] if timing.seconds > GLACIAL else [] for name, timing in first.items()}
+    limits = dict.fromkeys(first, SLOW) | {next(iter(first)): GLACIAL}
+    timings = {name: [timing] if timing.seconds > limits[name] else [] for name, timing in first.items()}
     for _ in range(ROUNDS):
         for name, runs in timings.items():
             if not runs or runs[0].seconds < SLOW:

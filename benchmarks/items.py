@@ -90,4 +90,3 @@ def main() -> None:
     else:
         note("GRAPHSIM_DATA lacks link-prediction/ or movielens/, so only speed is measured.")
     speed(70_000, 10_000)  # the shape of MovieLens 10M
-    speed(300_000, 100_000)

@@ -33,11 +33,8 @@ def celebrity() -> None:
     """Every fan is a candidate of every other: 10,000 million pairs to rank."""
     path = scratch("celebrity.tsv")
     path.write_text("".join(f"0\t{fan}\n" for fan in range(1, 100_001)))
-    ways = {"graphsim": [], "graphsim -r local": ["-r", "local", "--partitions", 2]}
-    timings = race(
-        "A user with 100,000 friends", {name: command("recommend", path, *how) for name, how in ways.items()}
-    )
-    agree("the rows", **{name: sorted(timing.answer.splitlines()) for name, timing in timings.items()})
+    (timing,) = race("A user with 100,000 friends", {"graphsim": command("recommend", path)}).values()
+    agree("the number of rows", expected=10 * 100_000, found=len(timing.answer.splitlines()))
 
 
 def sorters() -> None:

@@ -6,8 +6,11 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.harness import agree, command, note, race, rmat, slashdot
+from matplotlib.figure import Figure
+
+from benchmarks.harness import agree, command, note, race, rmat, scratch, slashdot
 from benchmarks.skewed import skewed_graph
+from graphsim.io.writers.plot import BLUE, ORANGE
 
 
 class Shuffle(NamedTuple):
@@ -51,11 +54,32 @@ def per_edge() -> None:
 
 def growth() -> None:
     note("### Growth at 0.8, with --task-memory 600\n")
-    print("| R-MAT edges | partitions | plan | shuffled MB |\n|---:|---:|---|---:|")
+    print("| R-MAT edges | plan | chosen | partitions | shuffled MB |\n|---:|---|---|---:|---:|")
+    runs: dict[str, list[Shuffle]] = {"blocked": [], "filter": []}
     for edges in 3 * 10**6, 10**7, 3 * 10**7:
-        for plan in "blocked", "filter":
-            run = measured(rmat(edges), 0.8, "--task-memory", 600, "--plan", plan)
-            print(f"| {edges // 10**6} M | {run.partitions} | {run.plan} | {run.bytes / 1e6:,.0f} |", flush=True)
+        job = rmat(edges), 0.8, "--task-memory", 600
+        chosen = measured(*job)
+        for plan, series in runs.items():
+            series.append(run := chosen if plan == chosen.plan else measured(*job, "--plan", plan))
+            agree("the number of pairs", chosen=chosen.results, forced=run.results)
+            cells = f"{edges // 10**6} M", plan, "yes" * (run is chosen), run.partitions, f"{run.bytes / 1e6:,.0f}"
+            print("|", " | ".join(map(str, cells)), "|", flush=True)
+    draw(runs, scratch("shuffle.png"))
+    note(f"The chart for docs/ is {scratch('shuffle.png')}.")
+
+
+def draw(runs: dict[str, list[Shuffle]], path: Path) -> None:
+    figure = Figure(figsize=(6, 3.4), dpi=130, layout="constrained")
+    axes = figure.subplots()
+    for (plan, series), color in zip(runs.items(), (ORANGE, BLUE), strict=True):
+        edges, sizes = [run.edges / 1e6 for run in series], [run.bytes / 1e6 for run in series]
+        axes.plot(edges, sizes, "o-", color=color, label=f"--plan {plan}")
+        axes.annotate(f"{sizes[-1]:,.0f} MB", (edges[-1], sizes[-1]), (6, -3), textcoords="offset points", color=color)
+    axes.set(xlabel="Edges (millions)", ylabel="Shuffled MB", title="R-MAT graphs at threshold 0.8, in tasks of 600 MB")
+    axes.set(xlim=(0, 1.15 * edges[-1]), ylim=(0, None))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    figure.savefig(path)
 
 
 def partitions() -> None:

@@ -19,6 +19,7 @@ SELECT * FROM met WHERE score >= :least
 if __name__ == "__main__":
     graph, threshold, folder = sys.argv[1:]
     settings = {"spark.driver.memory": "8g", "spark.sql.shuffle.partitions": 16, "spark.ui.enabled": False}
-    spark = SparkSession.builder.master("local[*]").config(map=settings | {"spark.log.level": "ERROR"}).getOrCreate()
+    settings |= {"spark.ui.showConsoleProgress": False, "spark.log.level": "ERROR"}
+    spark = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()
     spark.read.csv(graph, "x INT, y INT", sep="\t").createTempView("listed")
     spark.sql(QUERY, {"least": float(threshold)}).write.csv(folder, sep="\t")
