@@ -28,11 +28,9 @@ class Csr(NamedTuple):
     def lengths(self) -> Array:
         return np.diff(self.offsets)
 
-    def rows(self, run: Run = in_turn) -> Array:
+    def rows(self) -> Array:
         """The row of each entry."""
-        rows = np.empty(self.offsets[-1] - self.offsets[0], np.uint32)
-        run(lambda band: _number_rows(self._band(band).offsets - self.offsets[0], band.start, rows), self._bands())
-        return rows
+        return _RowNumbers(self.offsets)[self.offsets[0] : self.offsets[-1]]
 
     def row_sums(self, values: Array) -> Array:
         """Add up one value for each entry, row by row."""
@@ -85,13 +83,27 @@ class Csr(NamedTuple):
 
     def transpose(self, num_columns: int, run: Run = in_turn) -> "Csr":
         """The transpose, with each row in ascending order."""
-        return group(self.columns, self.rows(run), self.weights, num_columns, run)
+        return Csr(*radix.sort(Entries(self.columns, _RowNumbers(self.offsets), self.weights), num_columns, 0, run))
 
     def _bands(self) -> list[slice]:
         return [slice(start, start + BAND) for start in range(0, self.num_rows, BAND)]
 
     def _band(self, rows: slice) -> "Csr":
         return self._replace(offsets=self.offsets[rows.start : rows.stop + 1])
+
+
+class _RowNumbers:
+    """`Csr.rows`, made a slice at a time, since all of them are as large as the matrix."""
+
+    dtype = np.dtype(np.uint32)
+
+    def __init__(self, offsets: Array) -> None:
+        self._offsets = offsets
+
+    def __getitem__(self, entries: slice) -> Array:
+        rows = np.empty(entries.stop - entries.start, np.uint32)
+        _number_rows(self._offsets, int(self._offsets.searchsorted(entries.start, "right")) - 1, entries.start, rows)
+        return rows
 
 
 def offsets_of(lengths: Array) -> Array:
@@ -185,10 +197,13 @@ def _tally(ids: Array, counts: Array) -> None:
 
 
 @kernel
-def _number_rows(offsets: Array, first: int, rows: Array) -> None:
-    for row in range(len(offsets) - 1):
-        for at in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
-            rows[at] = first + row
+def _number_rows(offsets: Array, row: int, first: int, rows: Array) -> None:
+    done = 0
+    while done < len(rows):
+        end = min(offsets[row + 1] - first, len(rows))
+        for at in range(np.uint64(done), np.uint64(end)):
+            rows[at] = row
+        done, row = end, row + 1
 
 
 @kernel

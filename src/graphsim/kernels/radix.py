@@ -4,7 +4,7 @@ The first spreads the entries over buckets of adjacent rows. The second sorts ea
 numpy's sort has one thread and cannot carry weights along. On AMD's Zen 4 its AVX-512 code is also very slow.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ TASK = 1 << 19  # entries for one call
 
 class Entries(NamedTuple):
     rows: Array  # within a bucket, only their low bits; empty in an output that needs none
-    columns: Array
+    columns: Any  # an array; in the input, anything with a dtype whose slices are arrays
     weights: Array  # may be empty
 
     def blank(self, length: int) -> "Entries":
@@ -54,12 +54,12 @@ def sort(entries: Entries, num_rows: int, num_columns: int, run: Run = in_turn) 
 
 def _spread(entries: Entries, shift: int, buckets: int, out: Entries, run: Run) -> Array:
     """Write the entries by bucket, which is row >> shift. Returns each bucket's offset."""
-    parts = [Entries(*(held[at : at + TASK] for held in entries)) for at in range(0, len(entries.rows), TASK)]
+    parts = [slice(at, min(at + TASK, len(entries.rows))) for at in range(0, len(entries.rows), TASK)]
     counts = np.zeros((len(parts), buckets), np.int64)
-    run(lambda i: _count(parts[i].rows, shift, counts[i]), range(len(parts)))
+    run(lambda i: _count(entries.rows[parts[i]], shift, counts[i]), range(len(parts)))
     starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
     cursors = starts[:-1] + counts.cumsum(axis=0) - counts
-    run(lambda i: _scatter(parts[i], shift, cursors[i], out), range(len(parts)))
+    run(lambda i: _scatter(Entries(*(held[parts[i]] for held in entries)), shift, cursors[i], out), range(len(parts)))
     return starts
 
 

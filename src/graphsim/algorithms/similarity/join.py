@@ -116,9 +116,9 @@ class Join:
         nodes = np.flatnonzero(self._wanted if rows is None else self._wanted & rows).astype(np.uint32)
         work, bounds = self._work[nodes], self.bounds[nodes]
         mean_name = int(self.sets.names.lengths().sum()) // max(len(self.sets.names), 1)
-        effort = work if self.lookup.method == join.COUNT else 32 * work
+        weight = 1 if self.lookup.method == join.COUNT else 32
         # What a chunk lists as mutual friends is bounded by its work.
-        cost = offsets_of(effort // 16 + bounds * (1 + mean_name // 16) + 1)
+        cost = offsets_of(work * weight // 16 + bounds * (1 + mean_name // 16) + 1)
 
         def run(span: slice) -> tuple[int, Made]:
             room = int(bounds[span].sum()) + min(int(work[span].max(initial=0)), len(self._work)) + 1

@@ -47,20 +47,23 @@ class _Labels:
     """Names as they are printed."""
 
     def __init__(self, names: Names, in_list: bool) -> None:
-        room = np.empty(2 * int(names.lengths().sum()) + SLACK, np.uint8)
-        escaped = Names.packed(room, np.zeros(len(names) + 1, np.int64))
-        text.escape(names.strings, in_list, escaped.strings)
+        counts = count_oddities(names, in_list)
+        if counts[ESCAPED] or in_list:
+            room = np.empty(2 * int(names.lengths().sum()) + SLACK, np.uint8)
+            escaped = Names.packed(room, np.zeros(len(names) + 1, np.int64))
+            text.escape(names.strings, in_list, escaped.strings)
+        else:  # a twin, since the original is a weak key to this
+            escaped = Names(*names.strings)
         self.names, self.for_kernels = escaped, text.Labels(escaped.strings, escaped.keys)
-        self.has_oddities = bool(+count_oddities(names, in_list))
-        self._lengths = escaped.lengths()
-        self._longest = int(self._lengths.max(initial=0))
+        self.has_oddities = bool(+counts)
+        self._longest = int(escaped.lengths().max(initial=0))
 
     def room(self, ids: Array, times: Array | None = None) -> int:
         """Enough bytes for these names, each followed by a separator."""
         count = len(ids) if times is None else int(times.sum())
         if self._longest <= 24:
             return count * (self._longest + 1)
-        return count + int((self._lengths[ids] * (1 if times is None else times)).sum())
+        return count + int((self.names[ids].lengths() * (1 if times is None else times)).sum())
 
 
 class TextEncoder:
