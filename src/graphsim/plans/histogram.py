@@ -16,7 +16,7 @@ from graphsim.core.edges import Edges
 from graphsim.core.results import Columns, Frame, Pairs
 from graphsim.errors import warn
 from graphsim.io.writers import plot
-from graphsim.mapreduce.context import Context, Driver, Feed, Records
+from graphsim.mapreduce.context import Context, Driver, Records
 from graphsim.mapreduce.plan import Plan
 from graphsim.plans.graph_input import GraphInput
 from graphsim.plans.pairs import Outcome, PairsPlan
@@ -44,14 +44,6 @@ class Histogram(Plan):
         return self.binning.columns
 
     @property
-    def side_inputs(self) -> list[str]:
-        return self.scores.side_inputs if isinstance(self.scores, PairsPlan) else []
-
-    @property
-    def needs_runner(self) -> bool:
-        return super().needs_runner or (isinstance(self.scores, PairsPlan) and self.scores.needs_runner)
-
-    @property
     def side_outputs(self) -> list[str]:
         return [self.plot] if self.plot else []
 
@@ -62,9 +54,6 @@ class Histogram(Plan):
             table = self.total(self.binning.count(batch.weights) for batch in self.scores.reader.batches())
         self._draw(table)  # now, since whoever reads the rows may leave early
         return [table]
-
-    def prepare(self, driver: Driver) -> Feed:
-        return self.scores.prepare(driver) if isinstance(self.scores, PairsPlan) else super().prepare(driver)
 
     def steps(self) -> list[MRStep]:
         return [*self.scoring(), MRStep(mapper=self.count, mapper_final=self.even_if_empty, reducer=self.add_up)]
@@ -88,7 +77,7 @@ class Histogram(Plan):
 
     def finish(self, driver: Driver | None) -> None:
         query = self._query
-        self.scores.finish(driver) if isinstance(self.scores, PairsPlan) else super().finish(driver)
+        super().finish(driver)
         self.binning.warn_about(self.context.counts[OUTSIDE])
         if not (self.context.counted or (query and query.definition.normalized) or self.binning.exact):
             warn("scores outside --range are in no bin, and this runner cannot say whether there are any")
