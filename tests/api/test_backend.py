@@ -132,7 +132,8 @@ def test_networkxs_own_tests(tmp_path):
     """They need the fallback, to build their graphs. So a plugin counts the calls, and any that were declined."""
     modules = ["tests.test_link_prediction", "link_analysis.tests.test_pagerank", "link_analysis.tests.test_hits"]
     modules += ["components.tests.test_connected", "components.tests.test_weakly_connected"]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "backend_calls", "-p", "no:cacheprovider", "--pyargs"]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "backend_calls", "-p", "no:cacheprovider"]
+    command += ["--confcutdir", nx.__path__[0], "--pyargs"]  # .venv lies below our own conftest.py
     env = {"NETWORKX_TEST_BACKEND": "graphsim", "NETWORKX_FALLBACK_TO_NX": "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     done = subprocess.run(
         [*command, *(f"networkx.algorithms.{module}" for module in modules)],
