@@ -20,7 +20,7 @@ AHEAD = 4  # lists between asking for one and reading it
 
 
 class Ranked(NamedTuple):
-    index: Index  # its lists hold ranks
+    inverted: Index  # its lists hold ranks
     work: Array  # by node
     ranks: Array  # by node
     nodes: Array  # by rank: smaller sets first, and then in node order
@@ -39,7 +39,7 @@ class Counts(NamedTuple):
 @kernel
 def find(ranked: Ranked, rule: Rule, rows: Array, counts: Counts, out: Csr) -> None:
     """Row i of `out` gets the best partners of rows[i]."""
-    (probes, lists), cells, limits = ranked.index, counts.cells, counts.limits
+    (probes, lists), cells, limits = ranked.inverted, counts.cells, counts.limits
     end = out.offsets[0] = 0
     base = counts.highest
     for i, u in enumerate(rows):
@@ -51,7 +51,7 @@ def find(ranked: Ranked, rule: Rule, rows: Array, counts: Counts, out: Csr) -> N
             base = 0
             for rank in range(len(cells)):
                 cells[rank] = 0
-        found = _count_densely(ranked.index, u, counts) if is_dense else _count(ranked.index, u, base, counts)
+        found = _count_densely(ranked.inverted, u, counts) if is_dense else _count(ranked.inverted, u, base, counts)
         cells[ranked.ranks[u]] = base
         for count in range(most + 1):
             limits[count] = len(cells) if count >= rule.min_shared else 0
@@ -83,7 +83,7 @@ def _count(index: Index, u: Any, base: int, counts: Counts) -> int:
         y = probes.columns[probe]
         for at in range(np.uint64(lists.offsets[y]), np.uint64(lists.offsets[y + 1])):
             rank = counts.repeated[found] = lists.columns[at]
-            before = np.int64(counts.cells[rank])
+            before: Any = np.int64(counts.cells[rank])
             counts.cells[rank] = max(before, base) + 1
             found += np.uint64(before == base + 1)
     return int(np.int64(found))

@@ -30,7 +30,7 @@ class NearestSets:
     def __call__(self, rule: Rule, rows: Array, tally: Tally, out: Csr) -> None:
         cells = np.empty(len(self._ranked.nodes), np.uint16 if self._longest < 2**16 else np.uint32)  # read at random
         limits = np.zeros(self._longest + 1, np.uint32)
-        counts = nearest_sets.Counts(cells, np.iinfo(cells.dtype).max, tally.partners, limits)
+        counts = nearest_sets.Counts(cells, 256**cells.itemsize - 1, tally.partners, limits)
         nearest_sets.find(self._ranked, rule, rows, counts, out)
 
 
