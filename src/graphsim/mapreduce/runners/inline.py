@@ -1,11 +1,12 @@
 """Every task in this process, one after the other."""
 
+import copy
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, nullcontext
-from typing import IO
+from typing import IO, Any
 
 from mrjob.inline import InlineMRJobRunner
 
@@ -17,6 +18,8 @@ _surroundings = threading.RLock()
 
 
 class InlineDriver(SimulatedDriver, InlineMRJobRunner):
+    _first_task: Any = None  # which is only copied, and never run
+
     def capacity(self) -> tuple[int, int]:
         return 1, usable_cores()
 
@@ -38,9 +41,17 @@ class InlineDriver(SimulatedDriver, InlineMRJobRunner):
 
         def invoke(stdin: IO[bytes], stdout: IO[bytes], stderr: IO[bytes], folder: str, env: dict[str, str]) -> None:
             with nullcontext() if is_ours else self._as_on_a_node(folder, env):
-                self.request.task_class(args).sandbox(stdin, stdout, stderr).execute()
+                task = self._like_the_first(args) if is_ours else self.request.task_class(args)
+                task.sandbox(stdin, stdout, stderr).execute()
 
         return invoke
+
+    def _like_the_first(self, args: list[str]) -> Any:
+        """Declaring mrjob's options takes longer than a small task runs, so tasks share one parser."""
+        self._first_task = self._first_task or self.request.task_class(args)
+        task = copy.copy(self._first_task)
+        task.load_args(args)
+        return task
 
     @contextmanager
     def _as_on_a_node(self, folder: str, env: dict[str, str]) -> Iterator[None]:
