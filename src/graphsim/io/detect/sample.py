@@ -17,6 +17,7 @@ from graphsim.kernels import tokens
 MOST_ROWS = 1000
 MOST_FIELDS = 20_000
 MOST_BYTES = 4 << 20
+FRONT = 64 << 10  # bytes
 _QUOTED = re.compile(rb'(?<![^\s,;|\xbf])"[^"]*(?:""[^"]*)*"(?![^\s,;|])')  # a whole field; \xbf ends a byte-order mark
 
 
@@ -39,18 +40,13 @@ class Sample:
     def all_rows(self, delimiters: str) -> list[Row]:
         if delimiters not in self._splits:
             spans = delimiters == "\t" and self.has_quoted_breaks
-            quoted = HIVE not in delimiters
-            rows = Rows(
-                self.chunk, Dialect("edges", delimiters, self.options.comments, quoted, quotes_span_lines=spans)
+            dialect = Dialect(
+                "edges", delimiters, self.options.comments, HIVE not in delimiters, quotes_span_lines=spans
             )
-            marked = rows.oddities == tokens.MARKED
-            fields = np.cumsum(np.where(marked, 0, np.maximum(rows.widths, MOST_FIELDS // MOST_ROWS)))
-            count = min(len(rows), max(int(np.searchsorted(fields, MOST_FIELDS)), 10))
-            texts = rows.fields[: rows.firsts[count - 1] + rows.widths[count - 1] if count else 0].tolist("replace")
-            places = (column[:count].tolist() for column in (rows.lines, rows.firsts, rows.widths, marked))
-            self._splits[delimiters] = [
-                Row(line, texts[first : first + width], mark) for line, first, width, mark in zip(*places, strict=True)
-            ]
+            # The first lines are nearly always enough. But how quotes are read depends on the whole chunk.
+            front = b"" if self.holds('"') else self.chunk.data[: self.chunk.data.rfind(b"\n", 0, FRONT) + 1]
+            rows, has_more = _first_rows(Rows(replace(self.chunk, data=front), dialect))
+            self._splits[delimiters] = rows if has_more else _first_rows(Rows(self.chunk, dialect))[0]
         return self._splits[delimiters]
 
     @cached_property
@@ -80,6 +76,16 @@ class Sample:
 
     def error(self, line: int, problem: str, remedy: str) -> InputError:
         return InputError(f"{self.chunk.place(line)}: {problem}: {excerpt(self.line(line))}\n{remedy}.")
+
+
+def _first_rows(rows: Rows) -> tuple[list[Row], bool]:
+    """As many as a sample holds, and whether any were left."""
+    marked = rows.oddities == tokens.MARKED
+    fields = np.cumsum(np.where(marked, 0, np.maximum(rows.widths, MOST_FIELDS // MOST_ROWS)))
+    count = min(len(rows), max(int(np.searchsorted(fields, MOST_FIELDS)), 10))
+    texts = rows.fields[: rows.firsts[count - 1] + rows.widths[count - 1] if count else 0].tolist("replace")
+    places = zip(*(column[:count].tolist() for column in (rows.lines, rows.firsts, rows.widths, marked)), strict=True)
+    return [Row(line, texts[first : first + width], mark) for line, first, width, mark in places], count < len(rows)
 
 
 def _start_of(chunk: Chunk) -> Chunk:
