@@ -1,5 +1,6 @@
 """Run kernels on a pool of threads, with results in order and memory bounded."""
 
+import ctypes
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -85,3 +86,9 @@ def spans(offsets: Array, size: int) -> list[slice]:
         fitting = int(np.searchsorted(offsets, offsets[cuts[-1]] + size, side="right")) - 1
         cuts.append(max(fitting, cuts[-1] + 1))
     return [slice(start, stop) for start, stop in pairwise(cuts)]
+
+
+def release_memory() -> None:
+    """Give back the small arrays that threads have freed, which glibc would keep beside the large ones to come."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

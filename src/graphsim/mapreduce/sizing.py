@@ -9,6 +9,7 @@ from graphsim.mapreduce.routing import tile_slots
 DEFAULT_TASK_MEMORY = 2048  # MB, as all sizes here
 JVM_MEMORY = 550
 CLIENT_MEMORY = 256  # a second JVM, in a task that opens files itself
+BYTES_PER_EDGE = 44  # more than in one process, since a task also holds blocks
 HEADROOM = 1.5  # a tile has more names for its edges than the whole graph, and hashing is not perfectly even
 EDGES_A_TASK = 300_000  # with fewer, starting another task costs more than it saves
 
@@ -51,7 +52,7 @@ def choose_layout(
     Layout(partitions=116, shards=116, reducers=116, memory=2048, threads=1, map_memory=1536)
     """
     budget = task_memory or DEFAULT_TASK_MEMORY
-    whole = HEADROOM * (memory_for(edges, weighted=weighted) - BASE_MEMORY) / 2**20
+    whole = HEADROOM * (memory_for(edges, weighted=weighted, per_edge=BYTES_PER_EDGE) - BASE_MEMORY) / 2**20
     overhead = JVM_MEMORY + BASE_MEMORY / 2**20
     tasks = reducers or min(parallel_tasks, math.ceil(edges / EDGES_A_TASK))
     if partitions is None:

@@ -7,16 +7,16 @@ from pathlib import Path
 from graphsim.algorithms.similarity.join import Join
 
 BASE_MEMORY = 100 << 20  # Python, numpy and the threads' buffers
-BYTES_PER_EDGE = 44  # at the peak; `make bench` checks it
+BYTES_PER_EDGE = 20  # at the peak; `make bench` checks it
 BYTES_PER_NODE = 120
 TYPICAL_DEGREE = 10  # where nodes have not been counted yet
 LONGEST_SCORE = len("1.23456789e-05")
 
 
-def memory_for(edges: int, nodes: int | None = None, weighted: bool = False) -> int:
+def memory_for(edges: int, nodes: int | None = None, weighted: bool = False, per_edge: int = BYTES_PER_EDGE) -> int:
     """The peak bytes of a process that joins so many directed edges."""
     nodes = edges // TYPICAL_DEGREE if nodes is None else nodes
-    return BASE_MEMORY + edges * BYTES_PER_EDGE * (2 if weighted else 1) + nodes * BYTES_PER_NODE
+    return BASE_MEMORY + edges * per_edge * (2 if weighted else 1) + nodes * BYTES_PER_NODE
 
 
 def usable_memory() -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphsim.algorithms.similarity.sets import NO_MATRIX
-from graphsim.core.threads import Workers, spans
+from graphsim.core.threads import Workers, release_memory, spans
 from graphsim.kernels import csr, intersect, prefix, radix
 from graphsim.kernels.csr import Csr
 from graphsim.kernels.intersect import Index
@@ -13,6 +13,7 @@ from graphsim.kernels.join import Rule
 from graphsim.kernels.runtime.jit import Array
 
 NO_INDEX = Index(NO_MATRIX, NO_MATRIX)
+LARGE = 1 << 24  # edges; with fewer, memory that is given back is not worth taking again
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ def prefixes(members: Csr, sizes: Array, rule: Rule, sides: Array | None, worker
 
     bands = spans(members.offsets + np.arange(size + 1), radix.TASK) or [slice(0, 0)]
     listed, probes = (csr.stack(list(each)) for each in zip(*workers.map(of_band, bands), strict=True))
+    if len(members.columns) > LARGE:
+        release_memory()
     return Listing.of(listed, 2 * size, sides, probes)
 
 

@@ -58,7 +58,7 @@ class Join:
         self._find, self._thread = self._search(listing), threading.local()
 
     def _lookup(self, candidates: Index | None) -> tuple[join.Lookup, Array, Listing | None]:
-        """The lookup, the steps that each row takes to find its partners, and what rows that count must invert."""
+        """The lookup, the steps that each row takes to find its partners, and any index that is still to be built."""
         members, sizes = self.sets.members, self.sets.sizes
         if rarity := self.query.definition.rarity:
             members = members._replace(weights=rarity(self.sets.holders)[members.columns])
@@ -77,7 +77,9 @@ class Join:
             sieve = indexes.prefixes(members, sizes, self.rule, self.sets.sides, self.workers)
             sieve_work = sieve.work(self.rule.upper)
             if FILTER_GAIN * sieve_work[self._wanted].sum() < steps:
-                return lookup._replace(method=join.CHOOSE, sieve=sieve.index(self.workers)), sieve_work, listing
+                inverted = listing.index(self.workers)  # the larger first, which keeps the peak lower
+                lookup = lookup._replace(method=join.CHOOSE, inverted=inverted, sieve=sieve.index(self.workers))
+                return lookup, sieve_work, None
         return lookup, lookup.work, listing
 
     def _search(self, listing: Listing | None) -> Search:
