@@ -72,7 +72,8 @@ def test_quiet_leaves_only_warnings():
         (["--threshold", "50"], "between 0 and 1"),
         (["--plan", "paper", "--top-k", "3"], "--top-k is not part of --plan paper"),
         (["-r", "yarn"], "invalid choice"),
-        (["--python-bin", "python3"], "is for a runner"),
+        (["--python-bin", "python3"], "--python-bin is for a runner"),
+        (["-D", "a=b"], "-D/--jobconf is for a runner"),
         (["--partitions", "0"], "at least 1"),
     ],
 )
@@ -102,3 +103,11 @@ def test_a_graph_that_will_not_fit_is_announced(monkeypatch):
     monkeypatch.setattr(costs, "usable_memory", lambda: 1 << 20)
     with pytest.warns(graphsim.GraphsimWarning, match="-r local works on one part"):
         run(MRJaccard, FRIENDS)
+
+
+@pytest.mark.parametrize("how", [[], ["-r", "inline"]])
+def test_listing_items_without_neighbors_in_gets_a_hint(tmp_path, how):
+    (tmp_path / "films.txt").write_text("Alien\n")
+    job = "jaccard", "datasets/ratings.csv", "--nodes", tmp_path / "films.txt", *how
+    assert "add --neighbors in" in cli(*job).stderr
+    assert "add --neighbors in" not in cli(*job, "--neighbors", "in").stderr

@@ -20,10 +20,11 @@ from support import NAMES, ROOT, assert_same_scores, data, flags, maybe, rows_of
 import graphsim
 from graphsim import match
 from graphsim.algorithms.matching import sieve
+from graphsim.algorithms.matching.matches import CROWDED
 from graphsim.jobs.match import MRMatch
 
 CUSTOMERS, INVOICES = (ROOT / "datasets" / name for name in ("customers.csv", "invoices.csv"))
-pytestmark = pytest.mark.filterwarnings("ignore:rows without text")
+pytestmark = pytest.mark.filterwarnings("ignore:rows (without text|unpaired)")
 
 
 def grams(text):
@@ -176,3 +177,45 @@ def test_real_products_are_found():
     left, right, labels = (data(f"matching/abt-buy/{name}.csv") for name in ("abt", "buy", "gt"))
     truth = set(map(tuple, pd.read_csv(labels, sep="|").to_numpy().tolist()))
     assert len({row[:2] for row in rows_in(match(left, right, on="name"))} & truth) > 0.85 * len(truth)
+
+
+@pytest.mark.parametrize("how", [[], ["-r", "inline", "--partitions", 1], ["-r", "inline", "--partitions", 3]])
+def test_rows_whose_best_were_all_taken_are_counted(tmp_path, how):
+    path = write(tmp_path / "a.csv", dict.fromkeys(range(12), "Acme Ltd") | {"alone": "xyz"})
+    for top_k, pairs, left_out in (10, 11, 2), (12, 13, 0):
+        job = run(MRMatch, path, path, "--on", "name", "--one-to-one", "--top-k", top_k, *how)
+        assert (len(job.lines), job.counts[CROWDED]) == (pairs, left_out)
+
+
+def test_python_warns_of_rows_whose_best_were_all_taken():
+    table = {"name": ["Acme Ltd"] * 12}
+    with pytest.warns(graphsim.GraphsimWarning, match="all taken: 2; a higher top_k"):
+        assert len(match(table, table, on="name", one_to_one=True)) == 10
+
+
+def test_each_table_may_have_its_own_id_column(tmp_path):
+    left, right = tmp_path / "l.csv", tmp_path / "r.csv"
+    left.write_text("customer,name\nc1,Acme\n")
+    right.write_text("name,invoice\nACME,i7\n")
+    options = {"on": "name", "id_field": "customer"}
+    with pytest.raises(graphsim.InputError, match="name the right one with --right-id-field"):
+        match(left, right, **options)
+    options["right_id_field"] = "invoice"
+    assert match(left, right, **options).to_pylist() == [{"left": "c1", "right": "i7", "score": 1}]
+    assert run(MRMatch, left, right, *flags(options)).lines == ["c1\ti7\t1"]
+    with pytest.raises(graphsim.UsageError, match="--right-id-field needs a second table"):
+        match(left, **options)
+
+
+def test_a_repeated_option_adds_its_columns():
+    job = MRMatch, CUSTOMERS, "--show", "--on"
+    assert run(*job, "name", "--on", "city").lines == run(*job, "name,city").lines != run(*job, "city").lines
+
+
+def test_options_for_files_are_refused_without_a_file():
+    frame = {"name": ["Acme"]}
+    with pytest.raises(graphsim.UsageError, match="delimiter is for files"):
+        match(frame, frame, on="name", delimiter=";")
+    with pytest.raises(graphsim.UsageError, match="encoding is for files"):
+        graphsim.table("project", frame, columns="name", encoding="cp1252")
+    assert len(match(CUSTOMERS, {"name": ["Tarnwick"]}, on="name", delimiter=",")) > 0

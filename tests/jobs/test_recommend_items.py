@@ -76,3 +76,8 @@ def test_empty_and_undirected_input(tmp_path, how):
     (tmp_path / "a.mtx").write_text("%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n")
     with pytest.raises(graphsim.InputError, match="does not tell users from items"):
         run(MRRecommendItems, tmp_path / "a.mtx", *how)
+
+
+def test_a_graph_that_has_lost_its_low_ratings_draws_a_warning():
+    with pytest.warns(graphsim.GraphsimWarning, match="rated items may be offered"):
+        graphsim.recommend_items(graphsim.read("datasets/ratings.csv", min_weight=3))

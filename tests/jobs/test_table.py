@@ -230,3 +230,9 @@ def test_a_row_that_equals_the_header_is_read_back(write, tmp_path, format, name
         assert len(parts) == 3
         for chunks in runner.cat_output(), [chunk for part in parts for chunk in (part, b"")]:
             assert sorted((row["a"], row[name]) for _, row in job.parse_output(chunks)) == sorted(cells)
+
+
+def test_a_repeated_option_adds_its_columns(write):
+    path = write("a,b,c\n1,2,3\n")
+    assert printed("project", path, "--columns", "c", "--columns", "a") == "c\ta\n3\t1\n"
+    assert printed("group", path, "--by", "c", "--by", "a") == "c\ta\tcount(*)\n3\t1\t1\n"

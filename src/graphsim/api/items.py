@@ -12,7 +12,7 @@ from graphsim.api.graph import Graph, as_graph
 from graphsim.api.interop import from_edges, node_list
 from graphsim.core.results import to_batch
 from graphsim.core.threads import Workers
-from graphsim.errors import UsageError
+from graphsim.errors import UsageError, warn
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -53,6 +53,8 @@ def as_ratings(given: Any, query: ItemQuery, workers: Workers) -> Graph:
     if isinstance(given, Graph) or hasattr(given, "is_multigraph"):
         graph = as_graph(given, needs_weights)
         items.check_directed(graph.undirected)
+        if graph.counts["edges under --min-weight"]:
+            warn("the graph lost ratings to min_weight, so rated items may be offered; pass min_weight to this call")
         return graph
     rows = from_edges(given)
     if needs_weights and not rows.has_weights and len(rows.unweighted):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -10,7 +11,7 @@ from graphsim.algorithms.tables.conditions import warn_about_text
 from graphsim.algorithms.tables.request import Request, names_in
 from graphsim.core.threads import Workers
 from graphsim.io.readers.relations import relations_of
-from graphsim.io.readers.tables import TableOptions, table_of
+from graphsim.io.readers.tables import TableOptions, check_for_files, table_of
 from graphsim.io.writers.table import typed
 
 Texts = str | Sequence[str]
@@ -43,11 +44,10 @@ def table(
     request = Request(operation, _listed(where), names_in(columns), names_in(by), _listed(aggregate))
     schemas = _listed(schema)
     request.check(len(tables), len(schemas))
-    workers = Workers(threads)
+    workers, reading = Workers(threads), TableOptions(format, delimiter, header, encoding, empty_rows=True)
+    check_for_files(reading, tables)
     opened = [
-        table_of(
-            given, TableOptions(format, delimiter, header, encoding, names_in(names) or None, empty_rows=True), workers
-        )
+        table_of(given, replace(reading, names=names_in(names) or None), workers)
         for given, names in zip(tables, schemas or [None] * len(tables), strict=True)
     ]
     work, counts = request.on(opened), Counter[str]()

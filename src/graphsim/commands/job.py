@@ -155,7 +155,8 @@ class Job(Task):
         self._check()
         given = [name for name in (*_RUNNER_OPTS, "conf_paths", "step_output_dir") if getattr(self.options, name, None)]
         if given or is_remote(self.options.output_dir or ""):
-            raise UsageError(f"{given[0] if given else 'a remote -o'} is for a runner; choose one with -r")
+            flags = [action.option_strings for action in self.arg_parser._actions if action.dest in given]
+            raise UsageError(f"{'/'.join(flags[0]) if flags else 'a remote -o'} is for a runner; choose one with -r")
         if self.options.partitions or self.options.task_memory or getattr(self.options, "plan", None) == "blocked":
             warn(
                 "--partitions, --task-memory and --plan blocked have no effect in one process; choose a runner with -r"

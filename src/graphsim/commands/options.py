@@ -138,12 +138,7 @@ def add_plan(add: Add, plans: Sequence[str] = ("blocked", "paper")) -> None:
 
 
 def add_sizing(add: Add) -> None:
-    add(
-        "--partitions",
-        metavar="G",
-        type=count,
-        help="on a runner (default: from the input's size)",
-    )
+    add("--partitions", metavar="G", type=count, help="on a runner (default: from the input's size)")
     add("--task-memory", metavar="MB", type=count, help="the most that a runner's task may use (2048)")
 
 

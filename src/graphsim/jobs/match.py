@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from graphsim.algorithms.matching.matches import Matching
+from graphsim.algorithms.tables.request import names_in
 from graphsim.commands import options
 from graphsim.commands.job import Job
 from graphsim.errors import UsageError
@@ -28,9 +29,10 @@ class MRMatch(Job):
     def add_options(self, parser: options.Options) -> None:
         parser.usage = "%(prog)s LEFT [RIGHT] --on COLUMNS [options]"
         add = parser.section("matching")
-        add("--on", metavar="A,B", help="the columns to compare, by name or by number from 1")
-        add("--right-on", metavar="C,D", help="those of RIGHT, if they differ")
+        add("--on", metavar="A,B", action="append", help="the columns to compare, by name or by number from 1")
+        add("--right-on", metavar="C,D", action="append", help="those of RIGHT, if they differ")
         add("--id-field", metavar="NAME", help="the column that names a row (id, or else its number from 1)")
+        add("--right-id-field", metavar="NAME", help="that of RIGHT, if it differs")
         add("--top-k", metavar="K|all", type=options.count_or_all, help="partners for each left row, best first (1)")
         add("--threshold", metavar="T", type=options.exact_number, help="only scores of at least T")
         add("--one-to-one", action="store_true", help="take the best first, and no row twice; --top-k is then 10")
@@ -50,16 +52,15 @@ class MRMatch(Job):
         if not given.on:
             raise UsageError("name the columns to compare with --on")
         reading = TableOptions(given.format, given.delimiter, encoding=given.encoding)
-
-        def table(path: str, on: str, option: str) -> RowsInput:
-            return RowsInput([path], reading, [name.strip() for name in on.split(",")], given.id_field, option)
-
-        right = table(paths[1], given.right_on or given.on, "--right-on") if paths[1:] else None
-        if not right:
-            self.refuse(["right_on"], "needs a second table")
+        left, right = RowsInput(paths[:1], reading, names_in(",".join(given.on)), given.id_field), None
+        if paths[1:]:
+            on = names_in(",".join(given.right_on or given.on))
+            right = RowsInput(paths[1:], reading, on, given.right_id_field or given.id_field, "right-")
+        else:
+            self.refuse(["right_on", "right_id_field"], "needs a second table")
         threshold = None if given.threshold is None else Fraction(given.threshold)
         matching = Matching(right is not None, given.top_k, threshold, given.one_to_one, given.show, given.groups)
-        plan = Match(table(paths[0], given.on, "--on"), right, matching)
+        plan = Match(left, right, matching)
         return Components(plan) if given.groups else plan
 
 

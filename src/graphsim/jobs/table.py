@@ -31,8 +31,8 @@ class MRTable(Job):
         self.arg_parser.parse_args = self.arg_parser.parse_intermixed_args  # options may follow the operation
         add = parser.section("operations")
         add("--where", metavar="'A >= 4'", action="append", help="select: rows that pass every --where; = != < <= > >=")
-        add("--columns", metavar="A,B", help="project: the columns to keep")
-        add("--by", metavar="A,B", help="group: by these columns (default: all rows are one group)")
+        add("--columns", metavar="A,B", action="append", help="project: the columns to keep")
+        add("--by", metavar="A,B", action="append", help="group: by these columns (default: one group)")
         add("--aggregate", metavar="'sum(A),..'", action="append", help="group: sum, avg, min, max, count (count(*))")
         add = parser.section("input (each table a file, folder, glob, -, hdfs:// or s3://; detected by default)")
         add("--schema", metavar="A,B", action="append", help="once for each table: names for its columns")
@@ -46,9 +46,8 @@ class MRTable(Job):
         if not given.args:
             raise UsageError(f"name an operation: {', '.join(OPERATIONS)}; see graphsim table --help")
         operation, paths = given.args[0], given.args[1:] or ([] if self.stdin.isatty() else [STDIN])
-        request = Request(
-            operation, given.where or (), names_in(given.columns), names_in(given.by), given.aggregate or ()
-        )
+        columns, by = (names_in(",".join(lists or ())) for lists in (given.columns, given.by))
+        request = Request(operation, given.where or (), columns, by, given.aggregate or ())
         request.check(len(paths), len(given.schema or ()))
         if paths.count(STDIN) > 1:
             raise UsageError("standard input can be only one of the tables")

@@ -3,7 +3,7 @@
 The driver counts the grams while it checks the ids, so the vocabulary travels with the plan.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -26,16 +26,16 @@ from graphsim.plans.components import whole
 @dataclass
 class RowsInput(Input):
     reading: TableOptions
-    on: list[str]
+    on: Sequence[str]
     id_field: str | None
-    option: str = "--on"
+    side: str = ""  # in the names of its options
 
     def open(self, census: Census) -> None:
         from graphsim.io.readers.tables import open_table
         from graphsim.io.readers.tabular.texts import TextRows
 
         table = open_table(self.files, self.context.storage, self.reading)
-        self.rows: TextRows = TextRows(table, self.on, self.id_field, self.option)
+        self.rows: TextRows = TextRows(table, self.on, self.id_field, self.side)
         self._census, self._characters = census, 0
 
     def pieces(self) -> Iterator[Frame]:
@@ -81,7 +81,9 @@ class Match(Plan):
     def compute(self) -> Iterable[Any]:
         matching, workers = self.matching, self.context.workers
         compared = matching.compared([table.rows.whole() for table in self._open()], self._census, workers)
-        return [matching.forest(compared, workers)] if matching.groups else matching.matches(compared, workers)
+        if matching.groups:
+            return [matching.forest(compared, workers)]
+        return matching.matches(compared, workers, self.context.counts)
 
     def prepare(self, driver: Driver) -> Feed:
         self._open()
@@ -124,7 +126,8 @@ class Match(Plan):
         elif matching.groups:
             yield from ((None, block) for block in whole(matching.forest(compared, workers)))
         else:
-            yield from ((None, block) for found in matching.matches(compared, workers) for block in _blocks(found))
+            for found in matching.matches(compared, workers, self.context.counts):
+                yield from ((None, block) for block in _blocks(found))
 
     def _to_mergers(self, matches: Frame) -> list[tuple[Key, Frame]]:
         mergers = positions_by(partition_of(matches.columns[0], self.context.layout.shards))
@@ -137,7 +140,7 @@ class Match(Plan):
 
     def pair_off(self, _: Key, parts: Iterator[Frame]) -> Records:
         """One task does it, since each choice depends on all better ones."""
-        return ((None, block) for block in _blocks(self.matching.pair_off(stacked(parts))))
+        return ((None, block) for block in _blocks(self.matching.pair_off(stacked(parts), self.context.counts)))
 
 
 def _diagonal(key: Key) -> bool:

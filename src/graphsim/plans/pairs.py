@@ -89,6 +89,10 @@ class PairsPlan(NodesPlan):
             warn("this runner cannot say whether the graph has all the nodes in --nodes")
         elif driver and self.query.nodes is not None and self.context.counts["nodes"]:
             check_listed(self.query.nodes, self.context.counts[LISTED])
+        counts, is_one_way = self.context.counts, self.query.neighbors == "out" and not self.graph.cleaning.undirected
+        if counts[LISTED] and is_one_way and not counts["results"]:
+            hint = "no listed node has a partner; to compare what is pointed to, such as items, add --neighbors in"
+            self.context.notes.append(("hint", hint))
 
 
 def with_nodes(query: Any, path: str | None, storage: Storage, encoding: str | None) -> Any:

@@ -184,7 +184,7 @@ def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tup
         ("blocked plan", f"shuffles at most {shuffled:,} edges, about {in_all(shuffled)}"),
         (
             "filter plan",
-            "needs a threshold, and all pairs"
+            "does not apply without --threshold, or with --pairs"
             if filtered is None
             else f"shuffles about {filtered:,} records, {in_all(filtered)}",
         ),

@@ -1,5 +1,6 @@
 """Match rows: a cosine join of their grams. Rows are frames of id and text, and matches frames of `columns`."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -24,6 +25,7 @@ from graphsim.kernels.csr import order_by, tally
 from graphsim.kernels.runtime.jit import Array
 
 BLANK = "rows without text"
+CROWDED = "rows unpaired because their --top-k best were all taken"
 EVERY = 2**31  # partners
 
 
@@ -111,22 +113,23 @@ class Matching:
             sets, self.query, left, compared.copies_before() > (self.query.top_k or EVERY), function, workers
         )
 
-    def matches(self, compared: Compared, workers: Workers) -> Iterable[Frame]:
+    def matches(self, compared: Compared, workers: Workers, counts: Counter[str]) -> Iterable[Frame]:
         """The final result, given all the rows."""
         found = self.map(compared, lambda matches: matches, workers)
-        return [self.pair_off(stacked(found))] if self.one_to_one else found
+        return [self.pair_off(stacked(found), counts)] if self.one_to_one else found
 
     def forest(self, compared: Compared, workers: Workers) -> Edges:
         return group_forest(
             compared.sets, self.query, lambda sets, fold: self._map_pairs(Compared(compared.rows, sets), fold, workers)
         )
 
-    def pair_off(self, matches: Frame) -> Frame:
+    def pair_off(self, matches: Frame, counts: Counter[str]) -> Frame:
         """Take the best first, and use no row twice. Ties go by the left id, and then by the right."""
         left, right = np.split(ranks_of(joined(matches.columns[:2])), 2)
         order = np.lexsort([right, left, -matches.columns[2]])
         right = right + 2 * len(matches) * self.two_tables  # only in one table does an id on both sides mean one row
-        taken = np.empty(len(order), bool)
-        pairing.take_greedily(left[order], right[order], np.zeros(4 * len(matches), bool), taken)
+        taken, used = np.empty(len(order), bool), np.zeros(4 * len(matches), bool)
+        pairing.take_greedily(left[order], right[order], used, taken)
+        counts[CROWDED] += int(np.count_nonzero(np.bincount(left[~used[left]]) == self.query.top_k))
         chosen = order[taken]
         return matches[chosen[np.argsort(left[chosen])]]

@@ -46,7 +46,8 @@ class Query:
             isinstance(self.threshold, Real) and 0 <= self.threshold <= highest and self.threshold < math.inf
         ):
             span = "between 0 and 1" if self.definition.normalized else "of at least 0"
-            raise UsageError(f"--threshold takes a number {span} for --measure {self.measure}")
+            text = ", and not text; pass a float or a Fraction" if isinstance(self.threshold, str) else ""
+            raise UsageError(f"--threshold takes a number {span} for --measure {self.measure}{text}")
 
     @property
     def definition(self) -> Measure:

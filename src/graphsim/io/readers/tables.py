@@ -5,7 +5,7 @@ Importing this module imports pyarrow.
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from graphsim.core.results import to_arrow
 from graphsim.core.threads import ALONE, Workers
-from graphsim.errors import InputError, warn
+from graphsim.errors import InputError, UsageError, warn
 from graphsim.io.detect.dialect import TableOptions as TableOptions
 from graphsim.io.detect.signatures import recognise
 from graphsim.io.readers import json_lines, workbook
@@ -41,11 +41,22 @@ def table_of(given: Any, options: TableOptions = DETECT, workers: Workers = ALON
     >>> [batch.to_pydict() for batch in table.batches([table.find("TOWN"), table.find(1)])]
     [{'town': ['Oslo', None], 'id': ['7', '007']}]
     """
-    paths = given if isinstance(given, list | tuple) else [given]
-    if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+    if paths := _paths_in(given):
         storage = Storage()
-        return open_table(storage.files(map(os.fspath, paths)), storage, options, workers)
+        return open_table(storage.files(paths), storage, options, workers)
     return _renamed(objects.of_object(given), options)
+
+
+def check_for_files(options: TableOptions, tables: Iterable[Any]) -> None:
+    """Refuse options on how to read a file, if no table is one."""
+    for name in () if any(map(_paths_in, tables)) else ("format", "delimiter", "encoding"):
+        if getattr(options, name) != getattr(DETECT, name):
+            raise UsageError(f"{name} is for files, and would have no effect on these tables")
+
+
+def _paths_in(given: Any) -> list[str]:
+    paths = given if isinstance(given, list | tuple) else [given]
+    return list(map(os.fspath, paths)) if all(isinstance(path, str | os.PathLike) for path in paths) else []
 
 
 def open_table(files: list[File], storage: Storage, options: TableOptions = DETECT, workers: Workers = ALONE) -> Table:

@@ -15,13 +15,14 @@ from graphsim.io.readers.tabular.table import Table, as_text
 class TextRows:
     """A missing column is an error at once. Without `id_field`, ids come from `id`, or else are numbers from 1."""
 
-    def __init__(self, table: Table, on: Sequence[str | int], id_field: str | None, option: str = "--on") -> None:
+    def __init__(self, table: Table, on: Sequence[str | int], id_field: str | None, side: str = "") -> None:
+        option, self._id_option = f"--{side}on", f"--{side}id-field"
         if not on:
             raise UsageError(f"{option} names no column")
         if not table.columns:
             warn(f"{table.name} is empty")
         self.table, self.on = table, [table.find(column, option) for column in on if table.columns]
-        self.id = table.find(id_field, "--id-field") if id_field and table.columns else table.get("id")
+        self.id = table.find(id_field, self._id_option) if id_field and table.columns else table.get("id")
         self.text_ids = False  # were they typed as text, so that "7" must not come back as 7?
         self._ids = NameIndex()
 
@@ -45,7 +46,9 @@ class TextRows:
         repeated = self._ids.add(ids) != first - 1 + np.arange(len(ids))
         for at in np.flatnonzero(repeated | (ids.lengths() == 0))[:1]:
             problem = f"repeats the id {ids[at : at + 1].tolist()[0]!r}" if ids.lengths()[at] else "has no id"
-            raise InputError(f"{self.table.name}, row {first + at} {problem}; each needs its own, see --id-field")
+            raise InputError(
+                f"{self.table.name}, row {first + at} {problem}; each needs its own, see {self._id_option}"
+            )
 
     @staticmethod
     def _text(column: "pa.Array") -> Names:
