@@ -1,8 +1,12 @@
-"""Names are numbered as they first appear, however the threads' look-ups and additions interleave."""
+"""Names are numbered as they first appear, however the threads interleave, and sorted into node order."""
+
+from unittest import mock
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from oracles import node_order
 
 from graphsim.core.edges import Edges, NamedEdges
 from graphsim.core.names import NameIndex, Names
@@ -42,3 +46,10 @@ def test_many_threads_give_the_same_numbers_as_one():
     edges = Edges.number([NamedEdges(*map(Names.of, batch)) for batch in batches], workers=Workers(8))
     ids = np.stack([edges.sources.reshape(100, -1), edges.targets.reshape(100, -1)], axis=1)
     assert ids.ravel().tolist() == numbered(text for batch in batches for column in batch for text in column)
+
+
+@pytest.mark.parametrize("few", [0, 100], ids=["by pyarrow", "by Python"])
+@given(st.sets(st.text("aZé😀\uffff0-", min_size=1) | st.integers(-(10**25), 10**25).map(str), max_size=30).map(sorted))
+def test_node_order(few, texts):
+    with mock.patch("graphsim.core.names.FEW", few):
+        assert [texts[i] for i in Names.of(texts).order()] == sorted(texts, key=node_order)

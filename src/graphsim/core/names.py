@@ -1,6 +1,6 @@
 """Node names in bulk: a column of UTF-8 strings, their node order, and an index that numbers them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 MAX_NODES = 2**30  # a tile numbers four lists for each node, in 32 bits
+FEW = 2000  # names that Python sorts far sooner than pyarrow is imported
 
 
 def padded(data: bytes | memoryview | Array) -> Array:
@@ -98,9 +99,12 @@ class Names:
         return Names.packed(*self.pack())
 
     def tolist(self, errors: str = "strict") -> list[str]:
+        return [name.decode(errors=errors) for name in self._as_bytes()]
+
+    def _as_bytes(self) -> Iterator[bytes]:
         data, offsets = self.pack()
         content = data.tobytes()
-        return [content[start:end].decode(errors=errors) for start, end in pairwise(offsets.tolist())]
+        return (content[start:end] for start, end in pairwise(offsets.tolist()))
 
     @cached_property
     def arrow(self) -> "pa.Array":
@@ -155,6 +159,8 @@ class Names:
         return order
 
     def _byte_order(self) -> Array:
+        if len(self) <= FEW:
+            return np.array(sorted(range(len(self)), key=list(self._as_bytes()).__getitem__), np.int64)
         import pyarrow.compute as pc
 
         return np.frombuffer(pc.sort_indices(self.arrow).buffers()[1], np.int64, len(self))
