@@ -18,7 +18,7 @@ from graphsim.plans.filtering import Census, Filtering, Meeting, sampling_rate
 from graphsim.plans.iteration import Loop
 from graphsim.plans.tiles import Block, Tiling
 
-AUTO, BLOCKED, FILTER = "auto", "blocked", "filter"
+WAYS = AUTO, BLOCKED, FILTER = "auto", "blocked", "filter"
 FEW_PARTITIONS = 4  # with no more, tiles shuffle about as little as the filter does, and in far fewer steps
 STORED_EDGE = 5  # bytes, roughly
 
