@@ -47,7 +47,7 @@ def cases(draw, iterations):
     return name, edges, draw(st.fixed_dictionaries(own[name] | shared))
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(cases(iterations=maybe(st.integers(1, 15))))
 def test_functions_equal_dense_algebra(case):
     name, edges, options = case

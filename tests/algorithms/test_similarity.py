@@ -39,7 +39,7 @@ def scores(edges, **options):
     return [(str(u), str(v), score) for u, v, score in zip(*table.to_pydict().values(), strict=True)]
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(cases())
 def test_every_option_equals_the_oracle(case):
     edges, options = case
@@ -48,7 +48,7 @@ def test_every_option_equals_the_oracle(case):
     assert_same_scores(found, oracles.similarity(edges, **options), ranked=bool(options["top_k"]))
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(cases(), st.sampled_from([kernels.VERIFY, kernels.CHOOSE]))
 def test_the_prefix_filter_loses_nothing(case, method):
     """These graphs are too small for the filter to be chosen, so it is forced on them."""

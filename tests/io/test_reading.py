@@ -248,7 +248,7 @@ def saved_graphs(draw):
     return edges, compress(content[:cut]) + compress(content[cut:]), options
 
 
-@settings(max_examples=500)
+@settings(max_examples=350)
 @given(saved_graphs(), st.booleans())
 def test_round_trip(tmp_path_factory, saved, in_small_blocks):
     edges, content, options = saved

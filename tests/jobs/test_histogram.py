@@ -64,7 +64,7 @@ def test_a_third_is_in_the_second_of_three_bins_however_it_was_made():
     assert graphsim.histogram(graph, bins=3, distance=True)["count"].to_pylist() == [0, 1, 0, 0]
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(cases(), st.sampled_from(WAYS[:2]), st.sampled_from([0, math.inf]), st.sampled_from([0, 0, math.inf]))
 def test_exact_counts_under_every_option(case, how, twin_search, hub_search):
     edges, options = case

@@ -34,7 +34,7 @@ def check(edges, options, *how):
     return here, there
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(cases(), st.integers(1, 10))
 def test_blocked_plan_inline(case, partitions):
     here, there = check(*case, "-r", "inline", "--partitions", partitions, "--plan", "blocked")

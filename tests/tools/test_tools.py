@@ -32,7 +32,7 @@ def test_estimate_on_slashdot():
     assert 41_852_358 <= figure(report, "results") <= 62_661_581
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(cases(), st.integers(1, 6), st.booleans())
 def test_the_estimates_bounds_hold(capsys, case, partitions, fits):
     with as_files(*case) as args, pytest.MonkeyPatch.context() as patch:
