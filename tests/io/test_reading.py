@@ -248,6 +248,7 @@ def saved_graphs(draw):
     return edges, compress(content[:cut]) + compress(content[cut:]), options
 
 
+@pytest.mark.filterwarnings("ignore:the names .* look alike")
 @settings(max_examples=350)
 @given(saved_graphs(), st.booleans())
 def test_round_trip(tmp_path_factory, saved, in_small_blocks):
@@ -262,3 +263,8 @@ def test_round_trip(tmp_path_factory, saved, in_small_blocks):
     ):
         warnings.filterwarnings("ignore", "edges without a weight")
         assert arcs_of(graphsim.read(path, weighted=True, **options)) == oracles.clean(edges, weighted=True)
+
+
+def test_a_tab_within_quotes_separates_nothing(tmp_path):
+    (tmp_path / "graph").write_text('"source" "target" "weight"\n"a" "b" "1"\n"a" "c\td,e" "2"\n')
+    assert arcs_of(graphsim.read(tmp_path / "graph", weighted=True)) == {("a", "b"): 1, ("a", "c\td,e"): 2}

@@ -43,7 +43,7 @@ def _before_integer_lists(sample: Sample) -> str | None:
 def _has_comma_lists(sample: Sample) -> bool:
     if not sample.holds(",") or sample.options.delimiters not in ("", "\t", BLANKS):
         return False
-    tabs = any(len(row.fields) > 1 for row in sample.rows("\t"))
+    tabs = sample.holds_unquoted("\t") and any(len(row.fields) > 1 for row in sample.rows("\t"))
     rows = _below_header(sample.rows("\t" if tabs else BLANKS))
     if not tabs:  # rejoin `0 1, 2, 3`
         rows = [row._replace(fields=re.split("(?<!,) ", " ".join(row.fields))) for row in rows]
