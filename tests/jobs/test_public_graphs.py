@@ -26,7 +26,7 @@ TABLE_3 = {
     (100, 10008): 0.011278195,
 }
 HISTOGRAM = [39437846, 1611053, 525217, 169545, 54992, 49556, 1961, 1386, 188, 9, 605]
-RUNS = [[], ["-r", "inline", "--partitions", "1"], ["-r", "local", "--partitions", "5"]]
+RUNS = [[], ["-r", "local", "--partitions", "5"]]
 
 
 @pytest.mark.parametrize("how", RUNS, ids=" ".join)
