@@ -39,6 +39,7 @@ def run_peer(path: str, folder: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     cores, config = os.cpu_count() or 1, minhash.MinhashConfig()
     os.makedirs(f"{folder}/input")
+    os.dup2(os.open(f"{folder}/log.txt", os.O_WRONLY | os.O_CREAT), 2)  # it says much
     lines = Path(path).read_bytes().splitlines(keepends=True)
     for task in range(cores):  # its tasks share the work by file
         Path(f"{folder}/input/{task}.jsonl").write_bytes(b"".join(lines[task::cores]))

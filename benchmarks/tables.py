@@ -56,7 +56,10 @@ def ratings_and_films() -> tuple[Path, Path]:
 
 def beside_duckdb(title: str, args: list[object], queries: dict[str, str]) -> None:
     """The last query asks what graphsim is asked."""
-    peers = {name: process("-m", "benchmarks.table_peers", "duckdb", query, THEIRS) for name, query in queries.items()}
+    outputs = dict.fromkeys(queries, scratch("table-unchecked.tsv")) | {list(queries)[-1]: THEIRS}
+    peers = {
+        name: process("-m", "benchmarks.table_peers", "duckdb", queries[name], out) for name, out in outputs.items()
+    }
     race(f"{title}, CSV to text, whole process", {"graphsim": command("table", *args, "--output-file", OURS), **peers})
     agree(title, ours=digest(OURS), theirs=digest(THEIRS))
     clear()
