@@ -124,9 +124,11 @@ class Filtering:
         with tempfile.SpooledTemporaryFile(SPOOL) as spool:
             for block in blocks:
                 is_own = block.ids % self.shards == key[0]
+                if is_own.all():
+                    parts.append(block)
+                    continue
                 parts += [block[np.flatnonzero(is_own)]] if is_own.any() else []
-                if not is_own.all():
-                    spool.write(encoding.encode(block[np.flatnonzero(~is_own)]) + b"\n")
+                spool.write(encoding.encode(block[np.flatnonzero(~is_own)]) + b"\n")
             if not parts:
                 return
             own = WholeSets.joined(parts)
