@@ -197,8 +197,12 @@ thread.start()
 compiling.wait()
 child = os.fork()
 signal.alarm(100)
-print(tally(numpy.array([1], "int64" if child else "int32"), 2).tolist(), flush=True)
-os.wait() if child else os._exit(0)
+counts = tally(numpy.array([1], "int64" if child else "int32"), 2).tolist()
+if child:
+    os.wait()  # so that the two do not print at once
+print(counts, flush=True)
+if not child:
+    os._exit(0)
 """
 
 
