@@ -268,3 +268,6 @@ def test_round_trip(tmp_path_factory, saved, in_small_blocks):
 def test_a_tab_within_quotes_separates_nothing(tmp_path):
     (tmp_path / "graph").write_text('"source" "target" "weight"\n"a" "b" "1"\n"a" "c\td,e" "2"\n')
     assert arcs_of(graphsim.read(tmp_path / "graph", weighted=True)) == {("a", "b"): 1, ("a", "c\td,e"): 2}
+    (tmp_path / "lists").write_text('a "c\td" e\nb e f\n')
+    lists = graphsim.read(tmp_path / "lists", format="adjacency")
+    assert set(arcs_of(lists)) == {("a", "c\td"), ("a", "e"), ("b", "e"), ("b", "f")}

@@ -45,9 +45,15 @@ class Sample:
             )
             # The first lines are nearly always enough. But how quotes are read depends on the whole chunk.
             front = b"" if self.holds('"') else self.chunk.data[: self.chunk.data.rfind(b"\n", 0, FRONT) + 1]
-            rows, has_more = _first_rows(Rows(replace(self.chunk, data=front), dialect))
-            self._splits[delimiters] = rows if has_more else _first_rows(Rows(self.chunk, dialect))[0]
+            rows, has_more = _first_rows(Rows(replace(self.chunk, data=front), dialect)) if front else ([], False)
+            suffices = has_more or len(front) == len(self.chunk.data)
+            self._splits[delimiters] = rows if suffices else _first_rows(Rows(self.chunk, dialect))[0]
         return self._splits[delimiters]
+
+    @cached_property
+    def tabbed(self) -> list[Row]:
+        """The rows in which a tab separates fields. One within a quoted name does not."""
+        return [row for row in self.rows("\t") if len(row.fields) > 1] if self.holds_unquoted("\t") else []
 
     @cached_property
     def has_quoted_breaks(self) -> bool:

@@ -43,7 +43,7 @@ def _before_integer_lists(sample: Sample) -> str | None:
 def _has_comma_lists(sample: Sample) -> bool:
     if not sample.holds(",") or sample.options.delimiters not in ("", "\t", BLANKS):
         return False
-    tabs = sample.holds_unquoted("\t") and any(len(row.fields) > 1 for row in sample.rows("\t"))
+    tabs = bool(sample.tabbed)
     rows = _below_header(sample.rows("\t" if tabs else BLANKS))
     if not tabs:  # rejoin `0 1, 2, 3`
         rows = [row._replace(fields=re.split("(?<!,) ", " ".join(row.fields))) for row in rows]
@@ -112,8 +112,7 @@ def _below_header(rows: list[Row]) -> list[Row]:
 
 
 def dialect_of(sample: Sample) -> Dialect:
-    options = sample.options
-    tabbed = [row for row in sample.rows("\t") if len(row.fields) > 1]
+    options, tabbed = sample.options, sample.tabbed
     # Where tabs and commas do all the separating, a name may hold spaces.
     spaced_names = any(
         " " in row.fields[0] or re.search(r"[^\d,] +[^,]*,|,[^,]*[^\d, ] ", row.fields[1]) for row in tabbed
