@@ -22,7 +22,7 @@ from graphsim.core.batching import batched
 from graphsim.core.edges import renumber
 from graphsim.core.names import NameIndex, Names
 from graphsim.core.threads import spans
-from graphsim.kernels.csr import Csr, offsets_of, order_by, tally
+from graphsim.kernels.csr import Csr, offsets_of, order_by, ranks_in, tally
 from graphsim.kernels.runtime.jit import Array
 from graphsim.mapreduce import blocks as encoding
 from graphsim.mapreduce import routing
@@ -56,9 +56,8 @@ def numbers_of(shard: Array, shards: int) -> Array:
     >>> numbers_of(np.array([2, 0, 2]), shards=10)
     array([ 2,  0, 12])
     """
-    order, numbers = order_by(shard), np.empty(len(shard), np.int64)
-    numbers[order] = np.arange(len(shard)) - offsets_of(tally(shard, shards))[shard[order]]
-    return numbers * shards + shard
+    numbers: Array = (ranks_in(order_by(shard)) - offsets_of(tally(shard, shards))[shard]) * shards + shard
+    return numbers
 
 
 def to_sets(names: Names, holders: Csr, shard: Array, shares: Array | None, shards: int) -> Records:

@@ -92,7 +92,7 @@ class Search:
         documents, neighbours, weights, count = as_neighbours(shared_passages(shingles, workers), met)
 
         order = index.names().order()
-        ids, rows = index.names()[order], np.argsort(order).astype(np.uint32)[documents]
+        ids, rows = index.names()[order], csr.ranks_in(order)[documents]
         sets = Sets.of_entries(ids, np.concatenate(lengths)[order], rows, neighbours, weights, count)
         return next(across(sets, self.query))
 

@@ -107,7 +107,7 @@ class Census:
 def weigh(counts: Csr, vocabulary: Vocabulary, workers: Workers) -> Array:
     """In place, turn counts into weights and renumber the grams rarest first. Returns each row's squared length."""
     rarity = 1 + np.log((1 + vocabulary.texts) / (1 + vocabulary.holders))
-    rank = np.argsort(np.argsort(vocabulary.holders, kind="stable")).astype(np.uint32)
+    rank = csr.ranks_in(np.argsort(vocabulary.holders, kind="stable"))
 
     def run(span: slice) -> Array:
         offsets = counts.offsets[span.start : span.stop + 1]

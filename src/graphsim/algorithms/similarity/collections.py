@@ -103,7 +103,7 @@ def across(sets: Sets, query: Query) -> Iterator[Sets]:
         names[order], sets.members.take(order), sets.sizes[order], sets.holders, sides=is_other.astype(np.uint32)
     )
     if query.pairs == "edges":
-        partners = np.argsort(order).astype(np.uint32)[sets.edges.columns]
+        partners = csr.ranks_in(order)[sets.edges.columns]
         yield replace(plain, edges=csr.build(sets.edges.rows(), partners, csr.NO_WEIGHTS, len(order)))
     elif sets.sides is None:
         yield plain

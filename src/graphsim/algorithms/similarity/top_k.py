@@ -7,7 +7,7 @@ import numpy as np
 from graphsim.core.edges import NO_IDS, renumber
 from graphsim.core.names import NameIndex
 from graphsim.core.results import Pairs
-from graphsim.kernels.csr import NO_WEIGHTS, Csr, offsets_of, order_by, tally
+from graphsim.kernels.csr import NO_WEIGHTS, Csr, offsets_of, order_by, ranks_in, tally
 from graphsim.kernels.runtime.jit import Array
 from graphsim.kernels.top_k import top_of_rows
 
@@ -28,7 +28,7 @@ def merge_top_k(parts: Iterable[Pairs], top_k: int) -> Pairs:
             listed.append(ids[part.mutual.columns])
 
     order = index.names().order()
-    rank = np.argsort(order).astype(np.uint32)
+    rank = ranks_in(order)
     u, v, score = rank[np.concatenate(firsts)], rank[np.concatenate(seconds)], np.concatenate(scores)
     ranking = order_by(v, u)  # so that a pair's place stands for its partner in a tie
     rows, places = np.unique(rank[np.concatenate(nodes)]), np.arange(len(u), dtype=np.uint32)

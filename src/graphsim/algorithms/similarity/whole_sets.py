@@ -64,7 +64,7 @@ class WholeSets:
     def to_sets(self, sides: Array | None = None) -> Sets:
         order = self.names.order()
         tokens, columns = np.unique(self.members.columns, return_inverse=True)
-        rows = np.argsort(order).astype(np.uint32)[self.members.rows()]
+        rows = csr.ranks_in(order)[self.members.rows()]
         sets = Sets.of_entries(
             self.names[order], self.sizes[order], rows, columns.astype(np.uint32), self.members.weights, len(tokens)
         )
