@@ -31,10 +31,12 @@ def everyone(graph) -> None:
 
 def celebrity() -> None:
     """Every fan is a candidate of every other: 10,000 million pairs to rank."""
-    path = scratch("celebrity.tsv")
-    path.write_text("".join(f"0\t{fan}\n" for fan in range(1, 100_001)))
+    path, fans = scratch("celebrity.tsv"), range(1, 100_001)
+    path.write_text("".join(f"0\t{fan}\n" for fan in fans))
     (timing,) = race("A user with 100,000 friends", {"graphsim": command("recommend", path)}).values()
-    agree("the number of rows", expected=10 * 100_000, found=len(timing.answer.splitlines()))
+    # All candidates tie, so a fan gets the first ten others.
+    rows = [f"{fan}\t{other}\t1\t0" for fan in fans for other in [each for each in range(1, 12) if each != fan][:10]]
+    agree("the rows", expected=rows, found=timing.answer.splitlines())
 
 
 def sorters() -> None:

@@ -65,8 +65,9 @@ def hard_shapes() -> None:
 
 
 def projection() -> None:
-    """Run 100 M edges in tasks of 1 GB, compare with the last pairs of `threshold_join`, and extend the counts."""
+    """Run 100 M edges in tasks of 1 GB, compare with the pairs of one process, and extend the counts."""
     job, here, there = ("jaccard", rmat(10**8), "--threshold", 0.8), scratch("pairs.tsv"), scratch("local-pairs.tsv")
+    command(*job, "--output-file", here)()
     capped = "-r", "local", "--task-memory", 1000, "--python-bin", f"prlimit --data={10**9} {sys.executable}"
     before, started = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     local = [sys.executable, "-m", "graphsim", *job, *capped, "--output-file", there]
