@@ -214,3 +214,17 @@ def test_usage_errors(args, message):
 def test_a_graph_is_not_taken_for_pairs():
     with pytest.raises(graphsim.InputError, match="--from-graph"):
         run(MRHistogram, FRIENDS)
+
+
+@pytest.mark.parametrize("format", ["tsv", "csv", "jsonl", "parquet"])
+def test_it_reads_each_format_that_jaccard_writes(tmp_path, format):
+    (tmp_path / "graph.tsv").write_text('a, "b"\tx\n#c\tx\n#c\ty\n')
+    run(MRJaccard, tmp_path / "graph.tsv", "--comment", "none", "--output-format", format, "-o", tmp_path / "pairs")
+    assert run(MRHistogram, tmp_path / "pairs", "--exact").lines == ["0.5\t1"]
+
+
+@pytest.mark.parametrize("option", [["--columns", "3,2,1"], ["--format", "matrix"]])
+def test_scores_in_text_have_one_layout(tmp_path, option):
+    (tmp_path / "pairs").write_text("a\tb\t0.5\n")
+    with pytest.warns(graphsim.GraphsimWarning, match=f"{option[0]} had no effect"):
+        assert run(MRHistogram, tmp_path / "pairs", "--exact", *option).lines == ["0.5\t1"]

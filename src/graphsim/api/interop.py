@@ -9,10 +9,12 @@ import numpy as np
 
 from graphsim.core.edges import Edges, NamedEdges, valid_weights
 from graphsim.core.names import NameIndex, Names
-from graphsim.errors import InputError, UsageError
+from graphsim.errors import InputError, UsageError, warn
 from graphsim.io.detect.columns import column_number
 from graphsim.io.detect.dialect import ReadOptions
+from graphsim.io.detect.ends import doubt_ends
 from graphsim.io.detect.header import is_plain_header
+from graphsim.io.detect.sample import MOST_ROWS
 from graphsim.io.readers.foreign import is_frame, is_missing
 
 if TYPE_CHECKING:
@@ -58,6 +60,8 @@ def from_edges(edges: Any, columns: str | Sequence[str | int] | None = None) -> 
         if len(edges) == 2 and edges.shape[1] > 3:
             raise InputError(f"an array of shape {edges.shape} has an edge in each column; transpose it, with .T")
         listed = list(edges.T)
+        if len(listed) > 2 and not columns:
+            doubt_ends("the array", (), len(listed), *(names_of(each[:MOST_ROWS])[0].tolist() for each in listed[:2]))
     elif is_frame(edges):
         return _from_table(edges, columns)
     elif isinstance(edges, np.ndarray) and edges.dtype.names:
@@ -66,6 +70,8 @@ def from_edges(edges: Any, columns: str | Sequence[str | int] | None = None) -> 
         return _from_table(edges, columns)
     else:
         rows = list(edges)
+        if rows and isinstance(rows[0], list) and hasattr(edges, "iloc") and edges.index.name is not None:
+            warn("the Series' index was not used; if each list holds a node's neighbours, pass series.to_frame()")
         if rows and isinstance(rows[0], Mapping) and 0 not in rows[0]:
             return _from_table(rows, columns)
         listed = list(zip(*rows, strict=True)) if columns and len(set(map(len, rows))) == 1 else _columns(rows)

@@ -4,7 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from graphsim.errors import UsageError, check_choice
+from graphsim.errors import UsageError, check_choice, warn
 
 TYPED_FORMATS = ("parquet", "orc", "arrow", "jsonl")  # tables that name their columns
 MARKUP_FORMATS = ("graphml", "gexf", "gml", "pajek", "json")
@@ -47,6 +47,8 @@ class ReadOptions:
     def __post_init__(self) -> None:
         check_choice("--format", self.format, FORMATS)
         check_choice("--on-bad-line", self.on_bad_line, ON_BAD_LINE)
+        if not isinstance(self.header, bool | None):
+            warn(f"header takes True, False or None, unlike in pandas; {self.header!r} may not do what you mean")
         if self.delimiter is not None and not re.fullmatch(r"[\t -/:-@\[-`{-~\x01-\x08\x1f]+", self.delimiters):
             raise UsageError(f"--delimiter takes ASCII punctuation or one of {', '.join(DELIMITER_NAMES)}")
         if self.comment is not None and not re.fullmatch("[!#-~]*", self.comment):
@@ -80,6 +82,10 @@ class ReadOptions:
             given = {"--delimiter": self.delimiter}
         if format in ("parquet", "orc", "arrow", "workbook"):
             given["--encoding"] = self.encoding
+        if format in TYPED_FORMATS and self.format not in ("auto", "edges", "adjacency", format):
+            given["--format"] = self.format
+        if format == "scores":
+            given = {"--columns": "given" if self.columns else None, "--format": self.format != "auto" or None}
         if format in MARKUP_FORMATS:
             given["--columns"] = "given" if self.columns else None
         if format in TYPED_FORMATS and self.header:

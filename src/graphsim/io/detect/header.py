@@ -70,6 +70,8 @@ def find_header(sample: Sample, delimiters: str) -> Row | None:
 
 def _is_header(sample: Sample, row: Row, body: list[Row], sure: bool) -> bool:
     names = [field for field in row.fields if field][:2]
+    if len(names) == 2 and row.fields == ["", *default_labels(len(row.fields) - 1)]:
+        return True
     if len(names) < 2 or any(map(is_number, names)):
         return False
     body = [other for other in body if other.fields != row.fields]  # concatenated files repeat it
@@ -91,6 +93,11 @@ def _is_header(sample: Sample, row: Row, body: list[Row], sure: bool) -> bool:
         raise sample.error(row.line, "this may be a header or an edge", _REMEDY)
     warn(f"{sample.chunk.place(row.line)}: took {', '.join(row.fields)!r} for a header. {_REMEDY}.")
     return True
+
+
+def default_labels(count: int) -> list[str]:
+    """What pandas calls columns that were given no names."""
+    return list(map(str, range(count)))
 
 
 def shape(name: str) -> str:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 
 from graphsim.errors import warn
-from graphsim.io.detect.header import KNOWN, WEIGHT, shape, words
+from graphsim.io.detect.dialect import BLANKS
+from graphsim.io.detect.header import KNOWN, WEIGHT, default_labels, shape, words
 from graphsim.io.detect.numbers import is_number
 from graphsim.io.detect.sample import Row, Sample, column
 
@@ -18,23 +19,29 @@ NOUNS |= {"drug", "disease", "patient", "recipe", "ingredient", "package", "depe
 
 def doubt_first_row(sample: Sample, rows: list[Row]) -> None:
     """Warn if the first row was taken for an edge, though it stands apart from the others as a header would."""
-    if sample.options.header is not None or len(rows) < 3 or any(map(is_number, rows[0].fields)):
-        return
-    names, body = rows[0].fields[:2], [row for row in rows[1:] if len(row.fields) > 1]
-    if len(names) < 2 or not body or not all(re.fullmatch(r"[^\W\d][\w ./()-]+", name) for name in names):
-        return
+    if sample.options.header is None and len(rows) > 2 and _stands_apart(sample, rows[0], rows[1:]):
+        warn(
+            f"{sample.chunk.place(rows[0].line)}: took {', '.join(rows[0].fields[:2])!r} for an edge, though neither "
+            "name comes again. Say which it is with --header or --no-header."
+        )
+
+
+def _stands_apart(sample: Sample, first: Row, rows: list[Row]) -> bool:
+    names, body = first.fields[:2], [row for row in rows if len(row.fields) > 1]
+    if len(names) < 2 or not body:
+        return False
     uses = Counter(name for row in body for name in row.fields[:2])
+    if first.fields == default_labels(len(first.fields)):
+        return not any(map(is_number, uses))
+    if any(map(is_number, first.fields)) or not all(re.fullmatch(r"[^\W\d][\w ./()-]+", name) for name in names):
+        return False
     shapes = set(map(shape, uses))
     if any(shape(name) in shapes or _recurs(name, sample.chunk.data) for name in names):
-        return
+        return False
     alone = sum(uses[row.fields[0]] == uses[row.fields[1]] == 1 for row in body)
     unlike = any(_style(name) not in set(map(_style, column(body, index))) for index, name in enumerate(names))
-    apart = alone <= len(body) / 4 and sample.line(rows[0].line).split(" ") != rows[0].fields  # spaces seldom have one
-    if apart or (unlike and len(body) > 4) or all(words(name) & NOUNS for name in names):
-        warn(
-            f"{sample.chunk.place(rows[0].line)}: took {', '.join(names)!r} for an edge, though neither name comes "
-            "again. Say which it is with --header or --no-header."
-        )
+    apart = alone <= len(body) / 4 and sample.line(first.line).split(" ") != first.fields  # spaces seldom have one
+    return apart or (unlike and len(body) > 4) or all(words(name) & NOUNS for name in names)
 
 
 def _recurs(name: str, text: bytes) -> bool:
@@ -62,4 +69,20 @@ def doubt_relations(sample: Sample, rows: list[Row]) -> None:
         warn(
             f"{sample.chunk.place(rows[0].line)}: took {rows[0].fields[1]!r} for a node, though it may name a "
             "relation. Say which columns hold the nodes, as in --columns 1,3."
+        )
+
+
+def doubt_split_names(sample: Sample, rows: list[Row]) -> None:
+    """Warn if spaces seem to have cut the first name in two, as in `Ann Lee chess`: each source has one target."""
+    if sample.delimiters != BLANKS or len(rows) < 4 or any(len(row.fields) < 3 for row in rows):
+        return
+    ends, triples = ({tuple(row.fields[:count]) for row in rows} for count in (2, 3))
+    if (
+        not any(map(is_number, column(rows, 2)))
+        and 2 * len(ends) <= len(triples)
+        and len(set(column(rows, 0))) >= 0.8 * len(ends)
+    ):
+        warn(
+            f"{sample.chunk.place(rows[0].line)}: took {' '.join(rows[0].fields[:2])!r} for an edge, though it may "
+            "be one name. If it is, separate the names with tabs. If not, say --columns 1,2."
         )

@@ -9,6 +9,7 @@ from graphsim.core.edges import NamedEdges
 from graphsim.errors import warn
 from graphsim.io.detect.delimiters import find_delimiters
 from graphsim.io.detect.dialect import BLANKS, HIVE, Dialect
+from graphsim.io.detect.ends import doubt_ends
 from graphsim.io.detect.header import find_header, is_plain_header
 from graphsim.io.detect.numbers import is_integer, is_number
 from graphsim.io.detect.rows import Rows
@@ -125,6 +126,8 @@ def dialect_of(sample: Sample) -> Dialect:
         delimiters = _other_delimiters(sample, bool(tabbed)) or delimiters
     has_header = options.header or len(_below_header(sample.rows(delimiters))) < len(sample.rows(delimiters))
     top = find_header(sample, delimiters) if has_header else None
+    body = [row for row in sample.rows(delimiters) if not top or row.line > top.line]
+    doubt_ends(sample.chunk.path, (), 2, column(body, 0), column(body, 1))
     return Dialect(
         "adjacency",
         delimiters,

@@ -9,12 +9,13 @@ from graphsim.core.names import Names
 from graphsim.io.detect.columns import pick_columns
 from graphsim.io.detect.delimiters import find_delimiters
 from graphsim.io.detect.dialect import BLANKS, HIVE, Dialect
+from graphsim.io.detect.ends import doubt_ends
 from graphsim.io.detect.header import WEIGHT, find_header, words
 from graphsim.io.detect.numbers import decimal_marks, is_number, parse_numbers
 from graphsim.io.detect.quotes import has_bare_words, needless_quotes, quoted_break, uses_backslashes
 from graphsim.io.detect.rows import Rows
 from graphsim.io.detect.sample import Row, Sample, all_differ, column, usual_width
-from graphsim.io.detect.shapes import doubt_first_row, doubt_relations, has_arrows
+from graphsim.io.detect.shapes import doubt_first_row, doubt_relations, doubt_split_names, has_arrows
 from graphsim.kernels import tokens
 from graphsim.kernels.runtime.jit import Array
 
@@ -47,9 +48,13 @@ def dialect_of(sample: Sample) -> Dialect:
             target, weight = 2, 3
         elif options.format == "auto" and not attributes:
             doubt_relations(sample, body)
+            doubt_split_names(sample, body)
         doubt_first_row(sample, body)
     if top and not options.columns and source == 0 and _starts_with_row_ids(header, body):
         raise sample.error(top.line, "the first column may number the rows", "Name the nodes' columns with --columns")
+    if body and options.format == "auto" and not (options.columns or attributes):
+        ends = column(body, source), column(body, target)
+        doubt_ends(sample.chunk.path, header[source:], width - source, *ends)
 
     if header and weight is not None and not options.columns and not _holds_weights(header, body, weight):
         weight = None
@@ -81,7 +86,12 @@ def dialect_of(sample: Sample) -> Dialect:
 
 def _has_attributes(sample: Sample, body: list[Row]) -> bool:
     """networkx quotes no names, so its attributes show where a name has been split."""
-    if not body or not sample.holds("{") or not all(row.fields[-1].endswith("}") for row in body):
+    if not body or not sample.holds("{"):
+        return False
+    for row in body:
+        if row.fields[1:] and row.fields[1].startswith(("{'", "{}")) and not body[0].fields[-1].endswith("}"):
+            raise sample.error(row.line, "this is a multi-line adjacency list", "Write the graph with write_edgelist")
+    if not all(row.fields[-1].endswith("}") for row in body):
         return False
     starts = [
         next((i for i, field in enumerate(row.fields) if field.startswith(("{'", '{"', "{}"))), 0) for row in body

@@ -6,7 +6,7 @@ from graphsim.core.edges import NamedEdges, valid_weights
 from graphsim.core.names import Names
 from graphsim.io.detect.delimiters import find_delimiters
 from graphsim.io.detect.dialect import Dialect
-from graphsim.io.detect.header import KNOWN, WEIGHT, is_plain_header, words
+from graphsim.io.detect.header import KNOWN, WEIGHT, is_plain_header, shape, words
 from graphsim.io.detect.numbers import decimal_marks, is_number, parse_numbers
 from graphsim.io.detect.rows import Rows
 from graphsim.io.detect.sample import Row, Sample, all_differ, column
@@ -52,7 +52,8 @@ def _is_labelled(rows: list[Row]) -> bool:
         return not numbered or len(columns) > 3 or sparse or bool(np.isin(cells, (0, 1)).all())
     if not top[0]:  # pandas writes row numbers there too
         return not all(map(is_number, labels)) or bool(np.isin(cells, (0, 1)).all() and len(cells) > 4) or sparse
-    return sparse
+    is_series = len(columns) > 2 and len(set(map(shape, columns))) == 1 and shape(top[0]) not in map(shape, labels)
+    return sparse or (is_series and bool((cells == 0).any()))  # as under `user,101,102,103`
 
 
 def _is_bare(rows: list[Row]) -> bool:
@@ -81,6 +82,8 @@ def dialect_of(sample: Sample) -> Dialect:
     width = max((len(row.fields) for row in rows), default=0)
     labelled = bool(rows) and (not all(map(is_number, rows[0].fields)) if options.header is None else options.header)
     header = rows[0].fields if labelled else []
+    if not all_differ([label for label in header[1:] if label]):
+        raise sample.error(rows[0].line, "two columns have the same label", "Keep one row of labels, which differ")
     return Dialect(
         "matrix",
         delimiters,

@@ -1,5 +1,7 @@
 """The scores in `jaccard`'s own output, whose names are never quoted and may start with anything."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from graphsim.core.edges import NamedEdges
@@ -12,6 +14,8 @@ from graphsim.io.detect.sample import Sample
 
 def dialect_of(sample: Sample) -> Dialect:
     options = sample.options
+    if sample.line(1) == "u,v,score" and options.header is not False:  # from --output-format csv
+        options = replace(options, delimiter=options.delimiter or ",", header=True)
     delimiters = options.delimiters or ("\t" if sample.holds("\t") else BLANKS)
     comments = options.comments if options.comment else ""
     return Dialect("scores", delimiters, comments, quoted="\t" not in delimiters, skip_lines=int(bool(options.header)))

@@ -98,6 +98,8 @@ class Source:
     def _format(self) -> str:
         asked, head = self._options.format, self.content.head
         if binary := binary_format(self.path, head):
+            if asked == "matrix" and binary != "workbook":
+                raise InputError(f"--format matrix is for text, but {self.path} is {binary}; save it as CSV")
             return binary
         if asked in ("parquet", "orc") and head:
             raise InputError(f"{self.path} cannot be read as {asked}: it does not start as such a file does")

@@ -14,9 +14,11 @@ from graphsim.core.results import to_arrow
 from graphsim.errors import InputError
 from graphsim.io.detect.columns import check_partitions, may_number_rows, pick_columns
 from graphsim.io.detect.dialect import ReadOptions
+from graphsim.io.detect.ends import doubt_ends
 from graphsim.io.detect.header import NOT_NODE, WEIGHT, named_ends, words
 from graphsim.io.detect.numbers import parse_numbers
 from graphsim.io.detect.rows import MAX_NAME, SKIPPED
+from graphsim.io.detect.sample import MOST_ROWS
 from graphsim.io.readers.edge_list import UNDIRECTED, UNWEIGHTED, with_reverses
 from graphsim.io.readers.tabular.table import Table, as_text, is_list
 from graphsim.kernels.runtime.jit import Array
@@ -57,19 +59,24 @@ def batches(table: Table, roles: Roles) -> Iterator["pa.RecordBatch"]:
     stream = table.batches([name for name in roles[:4] if name is not None])
     if (first := next(stream, None)) is None:
         return
-    at_start = table.first_row <= 1 and not table.counted_from
-    if at_start and not roles.vouched and roles.source == table.columns[0] and may_number_rows(table.columns):
-        ids = as_text(first.column(0))
-        if not named_ends(table.columns) and not is_list(first.column(1).type) and len(ids.unique()) == len(ids):
-            columns = ", ".join(table.columns)
-            raise InputError(
-                f"{table.name}: the first column may number the rows; choose from {columns} with --columns"
-            )
+    if table.first_row <= 1 and not (table.counted_from or roles.vouched or is_list(first.column(1).type)):
+        _check_ends(table, roles, first)
     guessed = roles.weight and not roles.vouched and not words(roles.weight) & WEIGHT
     if guessed and np.isnan(_numbers(first.column(2))).all():
         yield from (batch.select([0, 1, *range(3, batch.num_columns)]) for batch in chain([first], stream))
     else:
         yield from chain([first], stream)
+
+
+def _check_ends(table: Table, roles: Roles, first: "pa.RecordBatch") -> None:
+    header = table.columns[table.columns.index(roles.source) :]
+    if header == table.columns and may_number_rows(header) and not named_ends(header):
+        ids = as_text(first.column(0))
+        if len(ids.unique()) == len(ids):
+            choice = f"choose from {', '.join(header)} with --columns"
+            raise InputError(f"{table.name}: the first column may number the rows; {choice}")
+    firsts, seconds = ([cell or "" for cell in as_text(each[:MOST_ROWS]).to_pylist()] for each in first.columns[:2])
+    doubt_ends(table.name, header, len(header), firsts, seconds)
 
 
 def read_edges(table: Table, roles: Roles, options: ReadOptions) -> Iterator[tuple[NamedEdges, Counter[str]]]:
