@@ -47,7 +47,7 @@ def normal(rows):
     header, *body = rows
 
     def cell(name, value):
-        return "" if value in (None, "") else f"{float(value) + 0:.9g}" if "(" in name else value
+        return "" if value in (None, "") else f"{float(value) + 0:.13g}" if "(" in name else value
 
     return list(header), sorted([cell(*each) for each in zip(header, row, strict=True)] for row in body)
 

@@ -236,3 +236,23 @@ def test_a_repeated_option_adds_its_columns(write):
     path = write("a,b,c\n1,2,3\n")
     assert printed("project", path, "--columns", "c", "--columns", "a") == "c\ta\n3\t1\n"
     assert printed("group", path, "--by", "c", "--by", "a") == "c\ta\tcount(*)\n3\t1\t1\n"
+
+
+@pytest.mark.parametrize("how", [[], ["-r", "inline"]])
+def test_a_sum_keeps_its_cents(write, how):
+    money = write("x,y\n1234567.89,0.1\n10000000.05,0.2\n", "money.csv")
+    assert run(MRTable, "group", money, "--aggregate", "sum(x),sum(y)", *how).lines[1:] == ["11234567.94\t0.3"]
+
+
+def test_a_columns_name_is_a_text_only_in_quotes():
+    given = {"a": ["b", "c"], "b": ["c", "c"]}
+    with pytest.raises(UsageError, match="cannot compare two columns"):
+        table("select", given, where="a = B")
+    assert table("select", given, where="a = 'b'").to_pylist() == [{"a": "b", "b": "c"}]
+
+
+def test_a_join_on_the_row_numbers_that_pandas_wrote_draws_a_warning(tmp_path):
+    pd.DataFrame({"k": [1, 2], "v": ["a", "b"]}).to_csv(tmp_path / "r.csv")
+    pd.DataFrame({"k": [2, 1], "w": ["x", "y"]}).to_csv(tmp_path / "s.csv")
+    with pytest.warns(GraphsimWarning, match="unnamed first columns"):
+        assert len(table("join", tmp_path / "r.csv", tmp_path / "s.csv")) == 0

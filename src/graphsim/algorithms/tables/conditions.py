@@ -37,12 +37,13 @@ class Condition:
     comparison: str
     value: str
     is_number: bool
+    is_quoted: bool
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
         """
         >>> Condition.parse("film id != '007'")
-        Condition(column='film id', comparison='!=', value='007', is_number=False)
+        Condition(column='film id', comparison='!=', value='007', is_number=False, is_quoted=True)
         """
         parts = _CONDITION.fullmatch(text)
         # Unquoted, `4 and liked` or `4 + 1` would pass for a text, and select the wrong rows in silence.
@@ -51,7 +52,8 @@ class Condition:
                 f"--where {text!r} does not parse: expected a column, one of {' '.join(COMPARISONS)}, and a number or "
                 "a text. Put a text in quotes, and give each condition a --where of its own"
             )
-        return cls(_unquoted(parts[1]), parts[2], _unquoted(parts[3]), bool(_NUMBER.fullmatch(parts[3])))
+        column, comparison, value = parts.groups()
+        return cls(_unquoted(column), comparison, _unquoted(value), bool(_NUMBER.fullmatch(value)), value[0] in "'\"")
 
     def passes(self, column: pa.Array, counts: Counter[str]) -> Array:
         """An empty cell passes only `= ''`."""

@@ -9,10 +9,11 @@ from typing import Protocol
 from graphsim.algorithms.tables.aggregates import Aggregate, parse_aggregates
 from graphsim.algorithms.tables.conditions import Condition
 from graphsim.algorithms.tables.operations import Comparison, Grouping, Join, Operation, Union
-from graphsim.errors import InputError, UsageError, check_choice
+from graphsim.errors import InputError, UsageError, check_choice, warn
 
 OPERATIONS = ("select", "project", "union", "intersect", "difference", "join", "group")
 OPTIONS = {"where": "select", "columns": "project", "by": "group", "aggregate": "group"}
+ROW_NUMBERS = "Unnamed: 0"  # the index that pandas writes by default
 
 
 class Heading(Protocol):
@@ -57,13 +58,15 @@ class Request:
                 raise InputError(f"{table.name} is empty, without even a header; name its columns with --schema")
         first, names = tables[0], list(tables[0].columns)
         if self.operation == "select":
-            return Union([names], [replace(c, column=first.find(c.column, "--where")) for c in self._conditions()])
+            return Union([names], [_bound(condition, first) for condition in self._conditions()])
         if self.operation == "project":
             return Union([_once([first.find(name, "--columns") for name in self.columns])])
         if self.operation == "group":
             return self._grouping(first)
         if self.operation == "join":
             _check_connected(tables)
+            if sum(ROW_NUMBERS in table.columns for table in tables) > 1:
+                warn("the tables are also joined on their unnamed first columns; if those number the rows, drop them")
             return Join([list(table.columns) for table in tables])
         for other in tables:
             if set(other.columns) != set(names):
@@ -93,6 +96,13 @@ def names_in(given: str | Sequence[str] | None) -> tuple[str, ...]:
     if isinstance(given, str):
         given = [name.strip() for row in csv.reader([given], skipinitialspace=True) for name in row]
     return tuple(map(str, given or ()))
+
+
+def _bound(condition: Condition, table: Heading) -> Condition:
+    is_word = not (condition.is_quoted or condition.is_number)
+    if is_word and condition.value.casefold() in map(str.casefold, table.columns):
+        raise UsageError(f"--where cannot compare two columns; if {condition.value} is a text, put it in quotes")
+    return replace(condition, column=table.find(condition.column, "--where"))
 
 
 def _once(names: list[str]) -> list[str]:

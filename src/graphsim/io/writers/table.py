@@ -13,6 +13,8 @@ from graphsim.errors import InputError
 from graphsim.io.writers import cells
 from graphsim.io.writers.encoder import Encoded, Encoder
 
+DIGITS = 13  # of a sum or a mean: enough for its cents, and too few to show in which order it was added up
+
 
 @dataclass(frozen=True)
 class TableEncoder(Encoder):
@@ -74,7 +76,11 @@ def _is_number(column: pa.Array) -> bool:
 
 def _spelled(column: pa.Array) -> pa.Array:
     if pa.types.is_struct(column.type):
-        return pc.coalesce(cells.text(column.field("exact")), cells.numerals_of(column.field("value")))
+        exact = cells.text(column.field("exact"))
+        if not exact.null_count:
+            return exact
+        rounded = [None if value is None else f"{value:.{DIGITS}g}" for value in column.field("value").to_pylist()]
+        return pc.coalesce(exact, pa.array(rounded, exact.type))
     return cells.text(column)
 
 
