@@ -168,3 +168,11 @@ def test_the_summary_names_the_plan_and_the_bytes():
 def test_the_filter_is_refused_where_it_cannot_work(job, args):
     with pytest.raises(graphsim.UsageError, match="--plan filter needs"):
         run(job, FRIENDS, "--plan", "filter", *args)
+
+
+@pytest.mark.parametrize("weights", [(1e30, 1), (1, 1e-30), (1e290, 1e-300)])
+def test_a_set_whose_weights_lie_far_apart(tmp_path, weights):
+    heavy, light = weights
+    (tmp_path / "graph").write_text(f"a x {heavy}\na y {light}\nb y {light}\n")
+    query = "--weighted", "--measure", "overlap", "--threshold", 0.5
+    assert run(MRJaccard, tmp_path / "graph", *query, "--plan", "filter").lines == ["a\tb\t1"]

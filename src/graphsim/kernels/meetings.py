@@ -41,7 +41,8 @@ def find_prefixes(rarest_first: Csr, sizes: Array, bound: Bound, reaches: Array,
         start, stop, heaviest = offsets[u], offsets[u + 1], 0.0
         for at in range(start, stop):
             heaviest = max(heaviest, _share(weights, at, bound))
-        demand = min(1 + int(sizes[u] / heaviest) // MEMBERS_A_DEMAND, HIGHEST_DEMAND) if heaviest else 1
+        members = sizes[u] / heaviest if heaviest else 0.0  # with uneven weights, more than an integer can hold
+        demand = int(min(1 + members / MEMBERS_A_DEMAND, HIGHEST_DEMAND))
         while demand > 1 and _suffices((demand - 1) * heaviest, sizes[u], bound):
             demand -= 1
         left, found = (demand - 1) * heaviest, 0
