@@ -228,3 +228,10 @@ def test_scores_in_text_have_one_layout(tmp_path, option):
     (tmp_path / "pairs").write_text("a\tb\t0.5\n")
     with pytest.warns(graphsim.GraphsimWarning, match=f"{option[0]} had no effect"):
         assert run(MRHistogram, tmp_path / "pairs", "--exact", *option).lines == ["0.5\t1"]
+
+
+@pytest.mark.parametrize("plan", ["auto", "blocked", "filter"])
+def test_without_scores_a_runner_prints_empty_bins(tmp_path, plan):
+    (tmp_path / "graph").write_text("a x\nb y\n")
+    how = "--from-graph", "--threshold", 0.9, "--bins", 2, "-r", "inline", "--partitions", 5, "--plan", plan
+    assert run(MRHistogram, tmp_path / "graph", *how).lines == ["0\t0.5\t0", "0.5\t1\t0", "1\t1\t0"]

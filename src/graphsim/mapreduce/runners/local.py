@@ -55,8 +55,8 @@ class LocalDriver(SimulatedDriver, LocalMRJobRunner):
         )
         if status:
             log = Path(stderr.name).read_text(errors="replace")
-            last = "".join(log.splitlines()[-1:]) or "it may have run out of memory; raise --partitions"
-            unexplained = GraphsimError(f"{task} ended with status {status}: {last}")
+            guess = "it may have run out of memory; raise --partitions" if not 0 < status < 128 else "it gave no reason"
+            unexplained = GraphsimError(f"{task} ended with status {status}: {(log.splitlines() or [guess])[-1]}")
             unexplained.add_note(log)  # shown with -v
             raise task_error(log) or unexplained
 

@@ -54,7 +54,8 @@ class SimulatedDriver(Driver):
             return super()._split_reducer_input(step_num)
         sizes = {key: sum(length for *_, length in places) for key, places in self._places.items()}
         reducers = int(self._opts["jobconf"].get("mapreduce.job.reduces") or 0) or self.capacity()[0]
-        shares: list[list[Place]] = [[] for _ in range(min(reducers, len(sizes)))]
+        # Without input there is still one, as on Hadoop. Its empty part makes the next step run.
+        shares: list[list[Place]] = [[] for _ in range(min(reducers, len(sizes)) or 1)]
         loads = [0] * len(shares)
         for key in sorted(sizes, key=lambda key: (-sizes[key], key)):
             least = loads.index(min(loads))
