@@ -6,6 +6,8 @@ import sys
 from collections import Counter
 from fractions import Fraction
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from mrjob.compat import jobconf_from_env
 from mrjob.protocol import JSONValueProtocol, PickleProtocol, RawValueProtocol
@@ -14,17 +16,22 @@ from support import FRIENDS, ROOT, own_job, partners, run
 from ways import TRUSTED, WEB
 
 import graphsim
+from graphsim.jobs.components import MRComponents
+from graphsim.jobs.dedupe import MRDedupe
 from graphsim.jobs.histogram import MRHistogram
 from graphsim.jobs.hits import MRHits
 from graphsim.jobs.jaccard import MRJaccard
+from graphsim.jobs.match import MRMatch
+from graphsim.jobs.multiply import MRMultiply
 from graphsim.jobs.near_duplicates import MRNearDuplicates
 from graphsim.jobs.pagerank import MRPageRank
 from graphsim.jobs.recommend import MRRecommend
+from graphsim.jobs.recommend_items import MRRecommendItems
 from graphsim.jobs.spam_mass import MRSpamMass
 from graphsim.jobs.table import MRTable
 from graphsim.jobs.tfidf import MRTfidf
 
-PAGES = ROOT / "datasets" / "pages"
+PAGES, RATINGS, JOBS = ROOT / "datasets" / "pages", ROOT / "datasets" / "ratings.csv", ROOT / "src/graphsim/jobs"
 TWO_FILES = {
     "base.py": """
 from mrjob.step import MRStep
@@ -79,21 +86,31 @@ def test_the_guides_example(tmp_path, how):
     assert own_job(tmp_path, FRIENDS, *how) == partners(FRIENDS)
 
 
-@pytest.mark.parametrize(
-    ("base", "args"),
-    [
-        (MRJaccard, [FRIENDS, "--top-k", 2]),
-        (MRJaccard, [FRIENDS, "--plan", "paper"]),
-        (MRHistogram, [FRIENDS, "--from-graph"]),
-        (MRRecommend, [FRIENDS]),
-        (MRRecommend, [FRIENDS, "--style", "paper"]),
-        (MRPageRank, [WEB, "--partitions", 2, "--iterations", 3, "--rounds-per-job", 1]),
-        (MRSpamMass, [WEB, "--trusted", TRUSTED, "--top", 3]),
-        (MRHits, [WEB]),
-        (MRNearDuplicates, [ROOT / "datasets" / "notices.jsonl"]),
-        (MRTfidf, [PAGES, "--top-k", 2]),
-    ],
-)
+RUNS = [
+    (MRJaccard, [FRIENDS, "--top-k", 2]),
+    (MRJaccard, [FRIENDS, "--plan", "paper"]),
+    (MRHistogram, [FRIENDS, "--from-graph"]),
+    (MRRecommend, [FRIENDS]),
+    (MRRecommend, [FRIENDS, "--style", "paper"]),
+    (MRPageRank, [WEB, "--partitions", 2, "--iterations", 3, "--rounds-per-job", 1]),
+    (MRSpamMass, [WEB, "--trusted", TRUSTED, "--top", 3]),
+    (MRHits, [WEB]),
+    (MRNearDuplicates, [ROOT / "datasets" / "notices.jsonl"]),
+    (MRTfidf, [PAGES, "--top-k", 2]),
+    (MRComponents, [FRIENDS]),
+    (MRDedupe, [ROOT / "datasets" / "notices.jsonl"]),
+    (MRMatch, [ROOT / "datasets" / "customers.csv", "--on", "name", "--show"]),
+    (MRMultiply, [FRIENDS, FRIENDS]),
+    (MRRecommendItems, [RATINGS]),
+    (MRTable, ["group", RATINGS, "--by", "film", "--aggregate", "avg(rating),count(*)"]),
+]
+
+
+def test_every_job_is_extended_here():
+    assert {job.NAME for job, _ in RUNS} == {path.stem.replace("_", "-") for path in JOBS.glob("[a-z]*.py")}
+
+
+@pytest.mark.parametrize(("base", "args"), RUNS)
 def test_a_step_gets_what_parse_output_gives(base, args):
     echo = subclass(base, lambda _: [MRStep(mapper=lambda key, value: [(repr((key, value)), 1)])])
     expected = sorted(map(repr, records_of(base(list(map(str, args))))))
@@ -187,3 +204,39 @@ def test_steps_after_a_table_print_no_header(tmp_path, keeps_parts):
     echo = subclass(MRTable, lambda _: [MRStep(mapper=lambda _, row: [("row", row)])])
     how = ["-o", tmp_path / "out", "--cat-output"] * keeps_parts
     assert run(echo, "group", ROOT / "datasets" / "ratings.csv", *how).lines == ['"row"\t{"count(*)": "26"}']
+
+
+def test_a_cell_or_a_document_may_hold_a_line_end(tmp_path):
+    rows = [{"id": 1, "text": 'a\r\n"b"\tc', "seen": True}, {"id": 2, "text": "d", "seen": None}]
+    pq.write_table(pa.Table.from_pylist(rows), tmp_path / "rows.parquet")
+    args = ["project", str(tmp_path / "rows.parquet"), "--columns", "id,text,seen"]
+    assert sorted(map(repr, records_of(subclass(MRTable, echo)(args)))) == sorted(map(repr, records_of(MRTable(args))))
+    assert [json.loads(line) for _, line in records_of(subclass(MRDedupe, echo)(args[1:2]))] == rows
+
+
+def test_steps_after_dedupe_get_text_files_as_records(tmp_path):
+    ids = subclass(MRDedupe, lambda _: [MRStep(mapper=lambda _, line: [(json.loads(line)["id"], 1)])])
+    kept = graphsim.dedupe(PAGES)["id"].to_pylist()
+    assert sorted(run(ids, PAGES, "-o", tmp_path / "out", "--cat-output").lines) == sorted(f'"{id}"\t1' for id in kept)
+
+
+@pytest.mark.parametrize("plan", ["blocked", "filter"])
+def test_steps_run_though_there_is_no_result(plan):
+    counting = subclass(append=lambda _: [MRStep(mapper=lambda *_: [("n", 1)], mapper_final=lambda: [("n", 0)])])
+    how = "--threshold", 100, "--measure", "common", "--plan", plan, "--partitions", 5
+    assert set(run(counting, FRIENDS, *how).lines) == {'"n"\t0'}
+
+
+def test_the_summary_has_the_steps_counters(tmp_path):
+    def count(self, pair, score):
+        self.increment_counter("mine", "pairs seen")
+        yield pair, score
+
+    job = subclass(append=lambda self: [MRStep(mapper=self.count)], count=count)
+    counts = run(job, FRIENDS, "--output-file", tmp_path / "pairs.jsonl").counts
+    assert counts["pairs seen (mine)"] == counts["results"] > 0
+
+
+def test_step_output_of_earlier_jobs_is_not_promised(tmp_path):
+    with pytest.warns(graphsim.GraphsimWarning, match="only the steps of the last"):
+        run(subclass(append=echo), FRIENDS, "--step-output-dir", tmp_path / "steps")

@@ -9,6 +9,7 @@ from support import run
 
 import graphsim
 from graphsim.jobs.jaccard import MRJaccard
+from graphsim.jobs.pagerank import MRPageRank
 
 
 def test_inline_runs_may_share_a_process():
@@ -23,3 +24,5 @@ def test_inline_runs_may_share_a_process():
 def test_sizes_for_a_runner_draw_a_warning_in_one_process():
     with pytest.warns(graphsim.GraphsimWarning, match="no effect in one process"):
         run(MRJaccard, "datasets/friends.txt", "--partitions", 3)
+    with pytest.warns(graphsim.GraphsimWarning, match="--rounds-per-job has no effect"):
+        run(MRPageRank, "datasets/friends.txt", "--rounds-per-job", 3)

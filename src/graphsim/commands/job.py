@@ -26,6 +26,8 @@ from graphsim.mapreduce.context import Records
 from graphsim.mapreduce.lines import LinesProtocol
 from graphsim.mapreduce.task import Task
 
+FOR_A_RUNNER = ("partitions", "task_memory", "plan", "rounds_per_job")
+
 
 class Job(Task):
     """A job of graphsim's gives its `NAME`, `add_options` and `make_plan`. Its docstring's first line is its help."""
@@ -143,10 +145,12 @@ class Job(Task):
 
     @property
     def _destination(self) -> Destination:
-        return Destination(self.stdout, self.options.output_file, self.options.output_dir, self.options.output_format)
+        format = "tsv" if self._appended else self.options.output_format  # their lines pass as they are
+        return Destination(self.stdout, self.options.output_file, self.options.output_dir, format)
 
     def _check(self) -> None:
-        if self._appended and (self.options.output_format or self._destination.format != "tsv"):
+        is_parquet = (self.options.output_file or "").lower().endswith(".parquet")
+        if self._appended and (self.options.output_format or is_parquet):
             raise UsageError("appended steps print by OUTPUT_PROTOCOL, not by --output-format or as .parquet")
         if self._plan.inputs and not self.options.args and self.stdin.isatty():
             raise UsageError(f"name the input, or - for standard input; see graphsim {self.NAME} --help")
@@ -157,10 +161,9 @@ class Job(Task):
         if given or is_remote(self.options.output_dir or ""):
             flags = [action.option_strings for action in self.arg_parser._actions if action.dest in given]
             raise UsageError(f"{'/'.join(flags[0]) if flags else 'a remote -o'} is for a runner; choose one with -r")
-        if self.options.partitions or self.options.task_memory or getattr(self.options, "plan", None) == "blocked":
-            warn(
-                "--partitions, --task-memory and --plan blocked have no effect in one process; choose a runner with -r"
-            )
+        for name in FOR_A_RUNNER:
+            if getattr(self.options, name, None) not in (None, "auto"):
+                warn(f"--{name.replace('_', '-')} has no effect in one process; choose a runner with -r")
         if self.options.output_dir:
             publish.check_folder(self.options.output_dir)
         plan, context, destination = self._plan, self._plan.context, self._destination

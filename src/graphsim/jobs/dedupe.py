@@ -82,6 +82,8 @@ class MRDedupe(Job):
 
     @property
     def _destination(self) -> Destination:
+        if self._appended:
+            return super()._destination
         assert isinstance(self._plan, Dedupe)
         given = self.options
         return CorpusDestination(self.stdout, given.output_file, given.output_dir, "as stored", plan=self._plan)

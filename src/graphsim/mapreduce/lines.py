@@ -31,9 +31,12 @@ class LinesProtocol:
         return memoryview(stored)[:-1]  # mrjob adds the last line end
 
     def read(self, line: bytes) -> tuple[Any, Any]:
+        if self._encoder.IS_TABLE and self._encoder.format == "jsonl":  # as the cells are spelled in other text
+            cells = json.loads(line, parse_int=str, parse_float=str).values()
+            return self._record(json.dumps(cell) if isinstance(cell, bool) else cell for cell in cells)
         if self._encoder.IS_TABLE:
             return next(self._delimited([line]))
-        text = line.decode().rstrip("\n")
+        text = line.decode().rstrip("\r\n")
         return (None, text) if self._encoder.paper_style else self._record(text.split("\t"))
 
     def records(self, lines: Iterable[bytes], with_header: bool = False) -> Iterator[tuple[Any, Any]]:

@@ -121,6 +121,10 @@ class Plan:
     def encoder(self, format: str) -> Encoder:
         return Encoder(self.columns, format)
 
+    def hand_over(self) -> str:
+        """Get ready for steps that a subclass appends. Returns the format in which they get a result on each line."""
+        return "tsv"
+
     @property
     def needs_runner(self) -> bool:
         return self.RECORD_BY_RECORD or bool(self._inner and self._inner.needs_runner)

@@ -85,6 +85,10 @@ class Dedupe(Plan):
             self.encoding = RecordEncoder(columns, format, True, stored_schema=schema.serialize().to_pybytes())
         return self.encoding
 
+    def hand_over(self) -> str:
+        self.wanted_format = "jsonl"
+        return self.wanted_format
+
     def _rows(self, format: str) -> Iterator[Piece]:
         import pyarrow as pa
 

@@ -57,6 +57,9 @@ class TablePlan(Plan):
             _ = self._streams
         return TableEncoder.of(pa.ipc.read_schema(pa.py_buffer(self.schema)), format)
 
+    def hand_over(self) -> str:
+        return "jsonl"  # a cell may hold a line end
+
     def compute(self) -> Iterable[Encoded]:
         context = self.context
         return context.workers.map(context.encode, self._operation.run(self._streams, context.workers, context.counts))

@@ -3,6 +3,7 @@
 import logging
 import os
 import posixpath
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -12,7 +13,7 @@ from typing import IO, Any
 
 from mrjob.runner import MRJobRunner
 
-from graphsim.errors import UsageError
+from graphsim.errors import UsageError, warn
 from graphsim.io.storage import publish
 from graphsim.io.storage.files import File, Storage, is_remote, literal
 from graphsim.io.writers.destination import Destination
@@ -27,6 +28,7 @@ from graphsim.mapreduce.task import COUNTER_GROUP, ORDERS, Orders, describe
 log = logging.getLogger(__name__)
 
 COMPRESS = "mapreduce.output.fileoutputformat.compress"
+HADOOPS_COUNTERS = re.compile(".* Counters|Map-Reduce Framework|Shuffle Errors")
 # A subclass sets these for the steps that it appends.
 FOR_THE_LAST_JOB = {"sort_values": None, "partitioner": None, "hadoop_output_format": None, "step_output_dir": None}
 
@@ -56,6 +58,7 @@ class Driver(MRJobRunner):
     READS_REMOTE = False
     KNOWS_SPLITS = True
     opens_files = False  # do this job's tasks? On a cluster, each then starts a second JVM
+    _ran_others = False  # jobs, before its own
     _output_dir: str
 
     def __init__(self, request: Request, root: Any = None, **kwargs: Any) -> None:
@@ -153,18 +156,17 @@ class Driver(MRJobRunner):
         for folder in filter(None, [self._published and final, self._step_output_dir]):
             self.check_unused(folder)
         destination.check(plan.files_read(), plan.side_outputs)
-        self.context.encoder, self._started = plan.encoder(destination.format), True
+        format = plan.hand_over() if self.request.appended else destination.format
+        self.context.encoder, self._started = plan.encoder(format), True
         feed = plan.prepare(self)
 
         with self.storage.new_folder(final) if self._published else nullcontext(final) as self._output_dir:
             if self.request.appended:
-                self._printed = self.shared("results")
-                self._earlier_counters = self.run_job(plan, feed, self._printed, destination.format)
-                self._run_steps(plan, Feed([pattern_of(self._printed)]), destination.format, appended=True)
-            elif self._published and destination.format == "parquet":
+                self._run_with_appended(plan, feed, format)
+            elif self._published and format == "parquet":
                 self._run_into_parquet(plan, feed)
             else:
-                self._run_steps(plan, feed, destination.format)
+                self._run_steps(plan, feed, format)
                 self._printed = self._output_dir
             plan.finish(self)
         self._output_dir = final or self._output_dir
@@ -172,6 +174,16 @@ class Driver(MRJobRunner):
             log.info("the results are in %s", final)
         if destination.file:
             self.deliver()
+
+    def _run_with_appended(self, plan: Plan, feed: Feed, format: str) -> None:
+        self._printed = self.shared("results")
+        earlier = self.run_job(plan, feed, self._printed, format)
+        self._run_steps(plan, Feed([pattern_of(self._printed)]), format, appended=True)
+        self.context.notes.append(("steps", f"{len(self.request.appended)} appended, to which the results went"))
+        for group, counts in (each for step in self.counters() for each in step.items()):
+            if group != COUNTER_GROUP and not HADOOPS_COUNTERS.fullmatch(group):
+                self.context.counts.update({f"{name} ({group})": count for name, count in counts.items()})
+        self._earlier_counters = earlier  # only now, since mrjob logs a step's by its number
 
     def _run_into_parquet(self, plan: Plan, feed: Feed) -> None:
         self._printed, self._output_dir = self._output_dir.rstrip("/"), self.shared("receipts")
@@ -185,6 +197,9 @@ class Driver(MRJobRunner):
     def run_job(self, plan: Plan, feed: Feed, output: str, format: str | None = None) -> list[Any]:
         """Returns the counters."""
         plan.bind(self.context)
+        if self._step_output_dir and not self._ran_others:
+            warn("this run has several jobs, and --step-output-dir keeps only the steps of the last")
+        self._ran_others = True
         with type(self)(self.request, self.root, **self._kwargs | FOR_THE_LAST_JOB | {"output_dir": output}) as part:
             # Nobody else looks into the run's own folder, so a job may write there directly.
             private = output.startswith(self.root.temporary_folder())
