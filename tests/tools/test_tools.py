@@ -122,3 +122,8 @@ def test_a_bad_download_is_not_kept(publisher, tmp_path, content, message):
     with pytest.raises(graphsim.GraphsimError, match=message):
         datasets.datasets(["get", "tiny"])
     assert list((tmp_path / "cache").iterdir()) == []
+
+
+def test_no_cost_is_given_for_a_plan_that_would_be_refused(capsys):
+    estimate(["datasets/friends.txt", "--top-k", "2"])
+    assert re.search("paper plan: +does not take --top-k", capsys.readouterr().out)

@@ -12,10 +12,7 @@ from graphsim.plans.blocked import BlockedPlan
 from graphsim.plans.graph_input import GraphInput
 from graphsim.plans.pairs import Outcome, PairsPlan
 
-NOT_IN_PAPER = (
-    *("measure", "weighted", "min_weight", "top_k", "nodes", "pairs", "max_degree", "distance", "min_common"),
-    "partitions",
-)
+NOT_IN_PAPER = ("measure", "weighted", "min_weight", "top_k", "nodes", "pairs", "max_degree", "distance", "min_common")
 
 
 def pairs_plan(job: Job, outcome: Outcome) -> PairsPlan:
@@ -26,7 +23,7 @@ def pairs_plan(job: Job, outcome: Outcome) -> PairsPlan:
     if given.plan == "paper":
         from graphsim.plans.paper.jaccard import PaperJaccard
 
-        job.refuse(NOT_IN_PAPER, "is not part of --plan paper")
+        job.refuse([*NOT_IN_PAPER, "partitions"], "is not part of --plan paper")
         return PaperJaccard(*how)
     if against is None and given.pairs in PAIRS:
         return BlockedPlan(*how, way=given.plan)

@@ -19,6 +19,7 @@ from graphsim.algorithms.similarity.whole_sets import WholeSets, ranks_of
 from graphsim.commands import options
 from graphsim.commands.console import ProgressBar, run_command
 from graphsim.commands.inputs import add_reading, reading_of
+from graphsim.commands.pairs import NOT_IN_PAPER
 from graphsim.core.cleaning import Cleaning
 from graphsim.core.edges import Edges, NamedEdges
 from graphsim.core.graph import build_graph
@@ -79,7 +80,8 @@ def estimate(args: list[str]) -> None:
             census = replace(census, sets=_sampled_sets(Reader(*how), cleaning, query, census))
     finally:
         bar.close()
-    for label, text in _report(census, query, given):
+    refused = [name for name in NOT_IN_PAPER if getattr(given, name) != parser.get_default(name)]
+    for label, text in _report(census, query, given, refused):
         print(f"{label + ':':17}{text}")
     if not exact:
         print("The graph does not fit in this machine's memory, so edges were counted as listed, with any repeats.")
@@ -150,7 +152,7 @@ def _by_filter(census: Census, sets: Sets, query: Query, layout: Layout) -> int:
     return census.listed + int(census.holders.sum() + forecast(sample, rate, query, layout.shards).filtering)
 
 
-def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tuple[str, str]]:
+def _report(census: Census, query: Query, given: argparse.Namespace, refused: list[str]) -> list[tuple[str, str]]:
     nodes, holders = len(census.names), census.holders.astype(np.float64)
     edges = int(holders.sum())
     pairs = sum(
@@ -170,6 +172,8 @@ def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tup
     shuffled = _by_tiles(census, query, layout.partitions)
     filtered = _by_filter(census, census.sets, query, layout) if census.sets and can_filter(query) else None
 
+    by_paper = f"shuffles {pairs:,} pairs, about {in_bytes(pairs * (2 * typical + 13))}"
+
     def in_all(records: int) -> str:
         sizes = (RECORD_BYTES + 8 * given.weighted + names * (typical + 2) for names in NAMES_A_RECORD)
         return " to ".join(in_bytes(records * size * 4 / 3) for size in sizes)  # in base64
@@ -180,7 +184,7 @@ def _report(census: Census, query: Query, given: argparse.Namespace) -> list[tup
         ("results", f"at most {results:,}"),
         ("output", f"at most {in_bytes(results * (2 * longest + costs.LONGEST_SCORE + 3))} of text"),
         ("memory", f"about {in_bytes(costs.memory_for(census.listed, nodes, given.weighted))} in one process"),
-        ("paper plan", f"shuffles {pairs:,} pairs, about {in_bytes(pairs * (2 * typical + 13))}"),
+        ("paper plan", f"does not take --{refused[0].replace('_', '-')}" if refused else by_paper),
         ("blocked plan", f"shuffles at most {shuffled:,} edges, about {in_all(shuffled)}"),
         (
             "filter plan",
