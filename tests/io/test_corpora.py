@@ -11,7 +11,7 @@ from support import run
 import graphsim
 from graphsim.core.names import Names
 from graphsim.core.threads import ALONE
-from graphsim.io.readers.documents.reader import open_documents
+from graphsim.io.readers.documents.reader import open_corpora
 from graphsim.io.readers.documents.records import DocumentOptions
 from graphsim.jobs.near_duplicates import MRNearDuplicates
 
@@ -77,7 +77,7 @@ def test_csv_files_without_the_column_stay_whole_documents(tmp_path):
 def test_origins(tmp_path):
     (tmp_path / "a.jsonl").write_text('\n{"id": "p", "text": null}\n\n{"id": "q", "text": "x"}\n')
     FRAME.to_csv(tmp_path / "b.csv")
-    reader = open_documents(tmp_path, DocumentOptions(), ALONE)
+    (reader,) = open_corpora([tmp_path], DocumentOptions(), ALONE)
     list(reader.batches())
     paths, files, records = reader.origins(Names.of(["c", "q"]))
     assert ([paths[file] for file in files], records.tolist()) == ([f"{tmp_path}/b.csv", f"{tmp_path}/a.jsonl"], [3, 2])

@@ -14,9 +14,10 @@ from graphsim.algorithms.documents.near_duplicates import Search
 from graphsim.api.documents import read_sets
 from graphsim.core.names import Names
 from graphsim.core.threads import Workers
+from graphsim.errors import UsageError
 from graphsim.io.readers import json_lines
 from graphsim.io.readers.documents.files import DocumentOptions
-from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_documents
+from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_corpora
 from graphsim.io.readers.documents.stored import StoredCorpus
 from graphsim.io.readers.foreign import is_frame, is_missing
 from graphsim.io.readers.tabular.objects import of_object
@@ -50,8 +51,10 @@ def dedupe(
     {'id': [0, 1], 'text': ['To be or not to be', 'That is the question']}
     """
     search, workers = Search(shingle, threshold, method, recall, seed, against is not None), Workers(threads)
+    if not isinstance(removed, str | os.PathLike | None):
+        raise UsageError(f"removed takes the path of a file to write, not {removed!r}")
     options, documents = DocumentOptions(format, id_field, text_field, encoding), _rereadable(documents)
-    readers = [open_documents(each, options, workers) for each in (documents, *[against] * search.against)]
+    readers = open_corpora([documents, *[against] * search.against], options, workers)
     if removed:
         paths = [file.path for reader in readers if reader.files for file in reader.files.files]
         publish.check_file(os.fspath(removed), paths)

@@ -15,7 +15,7 @@ from graphsim.core.results import Pairs, to_arrow
 from graphsim.core.threads import Workers
 from graphsim.errors import check_count
 from graphsim.io.readers.documents.files import DocumentOptions
-from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_documents
+from graphsim.io.readers.documents.reader import DocumentReader, Documents, open_corpora
 from graphsim.kernels import csr
 
 
@@ -49,7 +49,7 @@ def near_duplicates(
     if groups:
         check_groups(search.query)
     options = DocumentOptions(format, id_field, text_field, encoding)
-    readers = [open_documents(each, options, workers) for each in (documents, *[against] * search.against)]
+    readers = open_corpora([documents, *[against] * search.against], options, workers)
     sets = read_sets(readers, search, workers)
     labels = [labels_of(ids, reader.text_ids) for ids, reader in zip(names_by_side(sets), readers, strict=True)]
     if groups:
@@ -87,7 +87,7 @@ def tfidf(
     """
     check_count("--top-k", top_k)
     workers = Workers(threads)
-    reader = open_documents(documents, DocumentOptions(format, id_field, text_field, encoding), workers)
+    (reader,) = open_corpora([documents], DocumentOptions(format, id_field, text_field, encoding), workers)
     edges = weigh_all(reader.batches(), workers)
     reader.warn()
     is_document = csr.tally(edges.sources, len(edges.names)) > 0

@@ -51,6 +51,10 @@ def multiply(
     chosen = None if columns is None else tuple(columns.split(",") if isinstance(columns, str) else columns)
     reading = ReadOptions(format, delimiter, header, chosen, encoding, comment, on_bad_line, weights=True, signed=True)
     workers, (flips_a, flips_b) = Workers(threads), transposed_sides(transpose, vector)
+    if not any(isinstance(given, str | os.PathLike) for given in (a, b)):
+        for name in "format", "delimiter", "header", "encoding", "comment", "on_bad_line":
+            if getattr(reading, name) != getattr(ReadOptions, name):
+                raise UsageError(f"{name} is for files, and would have no effect on these matrices")
     left, text = _matrix(a, flips_a, reading, workers)
     right, more_text = (_vector(b, reading), False) if vector else _matrix(b, flips_b, reading, workers)
     product = Product(left, right, workers)
@@ -75,7 +79,9 @@ def _matrix(given: Any, transposed: bool, reading: ReadOptions, workers: Workers
     elif isinstance(given, np.ndarray):
         raise UsageError("an array may be a dense matrix or a list of entries; pass a scipy sparse matrix, or tuples")
     else:
-        foreign = interop.from_scipy(given, None) if hasattr(given, "tocoo") else interop.from_edges(given)
+        foreign = (
+            interop.from_scipy(given, None) if hasattr(given, "tocoo") else interop.from_edges(given, reading.columns)
+        )
     entries = replace(foreign.unweighted, weights=_values(foreign))
     symmetric = hasattr(given, "is_multigraph") and not given.is_directed()
     return oriented(entries, symmetric, transposed), foreign.text_names

@@ -17,6 +17,7 @@ from graphsim.core.edges import Edges, renumber
 from graphsim.core.frames import in_pieces
 from graphsim.core.names import NameIndex, Names
 from graphsim.core.results import PAIR_COLUMNS
+from graphsim.errors import UsageError
 from graphsim.kernels import csr
 from graphsim.kernels.csr import Csr, offsets_of, tally
 from graphsim.kernels.runtime.jit import Array
@@ -26,7 +27,7 @@ from graphsim.mapreduce.routing import Key
 from graphsim.plans.components import whole
 from graphsim.plans.corpus_input import CorpusInput
 from graphsim.plans.filtering import to_sets
-from graphsim.plans.join import JoinPlan
+from graphsim.plans.join import FILTER, JoinPlan
 
 # What is made of the pairs: rows; forests; or for each document its nearest in the other corpus.
 PAIRS, GROUPS, NEAREST = "pairs", "groups", "nearest"
@@ -55,6 +56,8 @@ class NearDuplicates(JoinPlan):
     columns = PAIR_COLUMNS
 
     def __post_init__(self) -> None:
+        if self.way == FILTER and self.search.banding:
+            raise UsageError("--plan filter needs the exact method; --method minhash always takes the blocked plan")
         super().__post_init__()
         for corpus in self._corpora:
             if not self.search.shingling.by_words:

@@ -85,9 +85,8 @@ class Source:
         format = self._format()
         self.dialect, self._details = Dialect(format), format
         if format in TYPED_FORMATS:
-            self._table = TableOptions(
-                format if format == options.format == "jsonl" else "auto", encoding=options.encoding
-            )
+            encoding = options.encoding if format == "jsonl" else None
+            self._table = TableOptions(format if format == options.format == "jsonl" else "auto", encoding=encoding)
         elif format not in MARKUP_FORMATS:
             self._open_text(format)
 

@@ -104,6 +104,8 @@ def file_table(
     format = recognise(path, content.head, encoding) if options.format == "auto" else options.format
     if options.delimiter and format in ("jsonl", "workbook", *TITLES):
         warn(f"--delimiter has no effect on {format} files, such as {path}")
+    if options.encoding and format in ("workbook", *TITLES):
+        warn(f"--encoding has no effect on {format} files, such as {path}")
     if format in TITLES:
         with _seekable(content, stored) as file:
             yield _renamed(_with_partitions(ColumnarFile(path, format, file).table(share)), options)

@@ -12,12 +12,13 @@ from typing import IO, TYPE_CHECKING, Any
 from graphsim.errors import UsageError, warn
 from graphsim.io.storage import direct, publish
 from graphsim.io.storage.files import is_remote
-from graphsim.io.writers.encoder import Encoder
+from graphsim.io.writers.encoder import FORMATS, Encoder
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 ROW_GROUP = 1 << 20
+FOREIGN_ENDINGS = (".xlsx", ".xls", ".ods", ".feather", ".arrow", ".orc", ".parquet.gz", ".graphml", ".gexf")
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,10 @@ class Destination:
         for format in () if self.chosen_format else ("csv", "jsonl"):
             if self._ends_in(f".{format}", f".{format}.gz"):
                 warn(f"{self.file} will hold tab-separated lines; add --output-format {format} if you want that format")
+        if self._ends_in(*FOREIGN_ENDINGS):
+            warn(f"{self.file} will not be what its name says: graphsim writes only {', '.join(FORMATS)}")
+        if self.file == "-":
+            warn("the results go to a file called -; for standard output, leave --output-file out")
 
     def _check_apart(self, path: str) -> None:
         """Of two outputs in one place, the later would replace the earlier."""

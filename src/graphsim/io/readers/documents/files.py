@@ -90,7 +90,11 @@ class DocumentFiles:
         file, encoding = split.file, content.encoding(self.options.encoding)
         name = STDIN if file.path == STDIN else self.naming.relative(file.path)
         label = os.fsencode(name).decode(errors="backslashreplace")
-        format = self.formats[file.name] = self._format(file, content.head, encoding)
+        format = self._format(file, content.head, encoding)
+        is_doubtful = (format, self.options.format) == ("text", "auto") and ending(file.path) in ("csv", "tsv")
+        if is_doubtful and content.head.strip() and file.name not in self.formats:  # dedupe reads a file twice
+            self.counts[WHOLE_TABLES] += 1
+        self.formats[file.name] = format
         if format == "jsonl":
             yield from self._json_records(split, content, stored, label)
         elif format != "text":
@@ -163,12 +167,11 @@ class DocumentFiles:
             return "jsonl"
         if alone and re.match(r'\{\s*"|\[\s*\{', start):  # nobody compares a single document
             return "jsonl"
-        if kind in ("csv", "tsv"):
-            if alone or field != DocumentOptions.text_field or _heads_a_column(field, start[:9999].splitlines()[:10]):
-                return "table"
-            self.counts[WHOLE_TABLES] += bool(start)
+        top, is_asked = start[:9999].splitlines()[:10], field != DocumentOptions.text_field
+        if kind in ("csv", "tsv") and (alone or is_asked or _heads_a_column(field, top)):
+            return "table"
         is_part = alone or os.path.basename(file.path).startswith("part-")
-        return "table" if is_part and _heads_a_column(field, start[:9999].splitlines()[:1]) else "text"
+        return "table" if is_part and _heads_a_column(field, top[:1]) else "text"
 
 
 def is_cut(split: Split, content: Unpacked, encoding: str) -> bool:

@@ -31,7 +31,8 @@ _PATH = re.compile(r"-|(?!https?:)(\S*[/*]\S*|.*/\*+|.*[\w*]\.[a-z][a-z0-9]{1,6}
 class DocumentReader:
     """Goes through the documents once."""
 
-    def __init__(self, source: Iterable[Document]) -> None:
+    def __init__(self, source: Iterable[Document], has_fields: bool = True) -> None:
+        self.has_fields = has_fields  # or else they are plain texts
         self.counts: Counter[str] = Counter()
         self.characters = 0
         self.text_ids = False  # is any id other than an integer?
@@ -105,20 +106,31 @@ def repeated(document: Document) -> InputError:
     return InputError(f"{document.place} repeats the id {str(document.id)!r}; ids must differ{remedy}")
 
 
-def open_documents(documents: Documents, options: DocumentOptions, workers: Workers) -> DocumentReader:
+def open_corpora(corpora: list[Documents], options: DocumentOptions, workers: Workers) -> list[DocumentReader]:
+    """A reader for each, and a warning for any option that none of them heeds."""
+    readers = [_open(each, options, workers) for each in corpora]
+    idle = [] if any(reader.files for reader in readers) else ["format", "encoding"]
+    idle += [] if any(reader.has_fields for reader in readers) else ["id_field", "text_field"]
+    for name in idle:
+        if getattr(options, name) != getattr(DocumentOptions, name):
+            warn(f"{name} has no effect on documents that are given in this form")
+    return readers
+
+
+def _open(documents: Documents, options: DocumentOptions, workers: Workers) -> DocumentReader:
     """A reader of a path, several paths, a mapping of id to text, a list of texts, a data frame or a list of dicts."""
     given: Any = [documents] if isinstance(documents, str | os.PathLike) else documents
     if is_frame(given):
         return DocumentReader(_rows(given, options))
     if hasattr(given, "items"):
-        return DocumentReader(_given(given.items()))
+        return DocumentReader(_given(given.items()), has_fields=False)
     if isinstance(given, bytes) or not isinstance(given, Iterable):
         raise UsageError("expected a path, a list of paths or of texts, a mapping of id to text, or a data frame")
     listed = given.to_pylist() if hasattr(given, "to_pylist") else list(given)
     if listed and isinstance(listed[0], Mapping):
         return DocumentReader(_rows(listed, options))
     if not isinstance(documents, str) and not _are_paths(listed):
-        return DocumentReader(_given(enumerate(listed)))
+        return DocumentReader(_given(enumerate(listed)), has_fields=False)
     inputs, storage = [os.fspath(path) for path in listed], Storage()
     try:
         files = storage.files(inputs)
