@@ -70,8 +70,12 @@ class Sample:
         return _QUOTED.sub(b"", self.chunk.data) if self.holds('"') else self.chunk.data
 
     def line(self, number: int) -> str:
-        lines = self._lines
+        lines = self._first_lines if number < len(self._first_lines) else self._lines
         return lines[number - 1].decode(errors="replace").lstrip("\ufeff") if number <= len(lines) else ""
+
+    @cached_property
+    def _first_lines(self) -> list[bytes]:
+        return self.chunk.data[:FRONT].splitlines()  # the last may be cut short
 
     @cached_property
     def _lines(self) -> list[bytes]:

@@ -27,7 +27,9 @@ def usual_form(name: str) -> str:
 
 def may_hold_unusual(text: bytes) -> bool:
     """A quick look at lines that are yet to be parsed."""
-    return not text.isascii() or any(sign in text for sign in (b".0", b' "', b'" ', b"\\N", b"  "))
+    # One byte is found many times faster than two, so each sign's rarer byte is looked for first.
+    signs = (b".", b".0"), (b'"', b' "'), (b'"', b'" '), (b"\\", b"\\N"), (b" ", b"  ")
+    return not text.isascii() or any(byte in text and sign in text for byte, sign in signs)
 
 
 def unusual(names: Names) -> Names:
