@@ -39,6 +39,8 @@ def run(job_class: type, encoded: str) -> None:
     with SparkContext() as spark:
         counts: Any = spark.accumulator(Counter(), AddingAccumulatorParam(Counter()))
         lines: Any = spark.textFile(",".join(application.inputs), application.reducers, use_unicode=False)
+        if not lines.getNumPartitions():  # Spark skips empty files, but a mapper may have something to say at its end
+            lines = spark.parallelize([], 1)
         client = spark.broadcast(_client_of(spark))
         for step, phase in application.phases:
             if phase == "reducer":

@@ -28,7 +28,7 @@ from graphsim.mapreduce.task import COUNTER_GROUP, ORDERS, Orders, describe
 log = logging.getLogger(__name__)
 
 COMPRESS = "mapreduce.output.fileoutputformat.compress"
-HADOOPS_COUNTERS = re.compile(".* Counters|Map-Reduce Framework|Shuffle Errors")
+HADOOPS_COUNTERS = re.compile(".* Counters ?|Map-Reduce Framework|Shuffle Errors")
 # A subclass sets these for the steps that it appends.
 FOR_THE_LAST_JOB = {"sort_values": None, "partitioner": None, "hadoop_output_format": None, "step_output_dir": None}
 
