@@ -85,6 +85,11 @@ def test_regular_graphs_raise_no_doubt(tmp_path, graph):
         assert read.num_edges == len(rows)
 
 
+def test_numbered_labels_make_no_cross_table(tmp_path):
+    (tmp_path / "edges.csv").write_text("_c0,_c1,_c2,_c3\n5,0,2,9\n7,5,3,9\n6,7,1,9\n")
+    assert set(arcs_of(graphsim.read(tmp_path / "edges.csv", header=True))) == {("5", "0"), ("7", "5"), ("6", "7")}
+
+
 def test_options_that_do_not_fit(tmp_path):
     RATINGS.to_parquet(tmp_path / "ratings")
     with pytest.warns(GraphsimWarning, match="--format had no effect"):

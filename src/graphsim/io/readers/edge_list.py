@@ -88,8 +88,8 @@ def _has_attributes(sample: Sample, body: list[Row]) -> bool:
     """networkx quotes no names, so its attributes show where a name has been split."""
     if not body or not sample.holds("{"):
         return False
-    for row in body:
-        if row.fields[1:] and row.fields[1].startswith(("{'", "{}")) and not body[0].fields[-1].endswith("}"):
+    for row in body if body[0].fields[-1].isdecimal() else ():  # a node and its degree
+        if row.fields[1:] and row.fields[1].startswith(("{'", "{}")):
             raise sample.error(row.line, "this is a multi-line adjacency list", "Write the graph with write_edgelist")
     if not all(row.fields[-1].endswith("}") for row in body):
         return False

@@ -52,8 +52,9 @@ def _is_labelled(rows: list[Row]) -> bool:
         return not numbered or len(columns) > 3 or sparse or bool(np.isin(cells, (0, 1)).all())
     if not top[0]:  # pandas writes row numbers there too
         return not all(map(is_number, labels)) or bool(np.isin(cells, (0, 1)).all() and len(cells) > 4) or sparse
-    is_series = len(columns) > 2 and len(set(map(shape, columns))) == 1 and shape(top[0]) not in map(shape, labels)
-    return sparse or (is_series and bool((cells == 0).any()))  # as under `user,101,102,103`
+    # As in `user,101,102,103`, but not in `col1,col2,col3,col4`.
+    is_series = len(set(map(shape, columns))) == 1 and shape(top[0]) not in map(shape, [*labels, *columns])
+    return sparse or (is_series and len(columns) > 2 and bool((cells == 0).any()))
 
 
 def _is_bare(rows: list[Row]) -> bool:
