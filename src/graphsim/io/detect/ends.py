@@ -53,7 +53,7 @@ def _are_cells(header: Sequence[str], width: int, firsts: list[str], seconds: li
 
 
 def _often_zero(cells: list[str]) -> bool:
-    return 4 * sum(cell in ("0", "0.0") for cell in cells) >= len(cells)
+    return sum(cell in ("0", "0.0") for cell in cells) >= max(len(cells) / 4, 2)
 
 
 def _number_rows(header: Sequence[str], width: int, firsts: list[str]) -> bool:
