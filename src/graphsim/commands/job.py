@@ -149,8 +149,8 @@ class Job(Task):
         return Destination(self.stdout, self.options.output_file, self.options.output_dir, format)
 
     def _check(self) -> None:
-        is_parquet = (self.options.output_file or "").lower().endswith(".parquet")
-        if self._appended and (self.options.output_format or is_parquet):
+        by_name = Destination(self.stdout, self.options.output_file).format
+        if self._appended and (self.options.output_format or by_name != "tsv"):
             raise UsageError("appended steps print by OUTPUT_PROTOCOL, not by --output-format or as .parquet")
         if self._plan.inputs and not self.options.args and self.stdin.isatty():
             raise UsageError(f"name the input, or - for standard input; see graphsim {self.NAME} --help")

@@ -30,11 +30,11 @@ def _stands_apart(sample: Sample, first: Row, rows: list[Row]) -> bool:
     names, body = first.fields[:2], [row for row in rows if len(row.fields) > 1]
     if len(names) < 2 or not body:
         return False
-    uses = Counter(name for row in body for name in row.fields[:2])
     if first.fields == default_labels(len(first.fields)):
-        return not any(map(is_number, uses))
+        return not any(is_number(name) for row in body for name in row.fields[:2])
     if any(map(is_number, first.fields)) or not all(re.fullmatch(r"[^\W\d][\w ./()-]+", name) for name in names):
         return False
+    uses = Counter(name for row in body for name in row.fields[:2])
     shapes = set(map(shape, uses))
     if any(shape(name) in shapes or _recurs(name, sample.chunk.data) for name in names):
         return False
@@ -56,6 +56,15 @@ def _style(name: str) -> tuple[bool, ...]:
 def has_arrows(rows: list[Row]) -> bool:
     """As in `a -> b`."""
     return bool(rows) and all(len(row.fields) > 2 and row.fields[1] in (*ARROWS, "--") for row in rows)
+
+
+def refuse_multiline_lists(sample: Sample, rows: list[Row]) -> None:
+    """networkx writes a node and its degree, and then a line for each neighbour with its attributes."""
+    if not (rows and rows[0].fields[-1].isdecimal() and sample.holds("{")):
+        return
+    for row in rows:
+        if row.fields[1:] and row.fields[1].startswith(("{'", "{}")):
+            raise sample.error(row.line, "this is a multi-line adjacency list", "Write the graph with write_edgelist")
 
 
 def doubt_relations(sample: Sample, rows: list[Row]) -> None:

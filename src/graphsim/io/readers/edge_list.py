@@ -15,7 +15,13 @@ from graphsim.io.detect.numbers import decimal_marks, is_number, parse_numbers
 from graphsim.io.detect.quotes import has_bare_words, needless_quotes, quoted_break, uses_backslashes
 from graphsim.io.detect.rows import Rows
 from graphsim.io.detect.sample import Row, Sample, all_differ, column, usual_width
-from graphsim.io.detect.shapes import doubt_first_row, doubt_relations, doubt_split_names, has_arrows
+from graphsim.io.detect.shapes import (
+    doubt_first_row,
+    doubt_relations,
+    doubt_split_names,
+    has_arrows,
+    refuse_multiline_lists,
+)
 from graphsim.kernels import tokens
 from graphsim.kernels.runtime.jit import Array
 
@@ -44,6 +50,7 @@ def dialect_of(sample: Sample) -> Dialect:
     source, target, weight = pick_columns(sample.chunk.path, header, max(widest, len(header)), options.columns)
     attributes = not header and not options.columns and _has_attributes(sample, body)
     if not header and not options.columns:
+        refuse_multiline_lists(sample, body)
         if has_arrows(body):
             target, weight = 2, 3
         elif options.format == "auto" and not attributes:
@@ -86,12 +93,7 @@ def dialect_of(sample: Sample) -> Dialect:
 
 def _has_attributes(sample: Sample, body: list[Row]) -> bool:
     """networkx quotes no names, so its attributes show where a name has been split."""
-    if not body or not sample.holds("{"):
-        return False
-    for row in body if body[0].fields[-1].isdecimal() else ():  # a node and its degree
-        if row.fields[1:] and row.fields[1].startswith(("{'", "{}")):
-            raise sample.error(row.line, "this is a multi-line adjacency list", "Write the graph with write_edgelist")
-    if not all(row.fields[-1].endswith("}") for row in body):
+    if not body or not sample.holds("{") or not all(row.fields[-1].endswith("}") for row in body):
         return False
     starts = [
         next((i for i, field in enumerate(row.fields) if field.startswith(("{'", '{"', "{}"))), 0) for row in body

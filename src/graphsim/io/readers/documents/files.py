@@ -167,11 +167,11 @@ class DocumentFiles:
             return "jsonl"
         if alone and re.match(r'\{\s*"|\[\s*\{', start):  # nobody compares a single document
             return "jsonl"
-        top, is_asked = start[:9999].splitlines()[:10], field != DocumentOptions.text_field
-        if kind in ("csv", "tsv") and (alone or is_asked or _heads_a_column(field, top)):
+        is_asked = field != DocumentOptions.text_field
+        if kind in ("csv", "tsv") and (alone or is_asked or _heads_a_column(field, start[:9999].splitlines()[:10])):
             return "table"
         is_part = alone or os.path.basename(file.path).startswith("part-")
-        return "table" if is_part and _heads_a_column(field, top[:1]) else "text"
+        return "table" if is_part and _heads_a_column(field, start[:9999].splitlines()[:1]) else "text"
 
 
 def is_cut(split: Split, content: Unpacked, encoding: str) -> bool:
